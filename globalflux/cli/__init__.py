@@ -1,0 +1,40 @@
+"""The command line: it parses arguments, calls the Python function and prints."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from globalflux.cli import grids
+from globalflux.cli.terminal import complain, show_notes
+from globalflux.errors import GlobalfluxError
+from globalflux.version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (grids.run, grids.recipes, grids.models, grids.inspect):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"globalflux {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Soil CO2 emissions from climate grids and field data. Start with: globalflux run"""
+
+
+def main() -> None:
+    # A queue ends jobs with SIGTERM; treating it as Ctrl-C shuts the workers down too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    show_notes()
+    try:
+        app(prog_name="globalflux")
+    except GlobalfluxError as error:
+        complain("error", str(error))
+        sys.exit(error.exit_status)

@@ -1,0 +1,113 @@
+"""The commands that work on grids."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import globalflux
+from globalflux.cli.terminal import complain, megabytes, print_facts, print_table, say
+from globalflux.text import figure
+
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+
+
+def run(
+    recipe: Annotated[str | None, Argument(help="A YAML file or a shipped name; by default raich-potter-1995.")] = None,
+    out: Out = Path("out"),
+    temperature: Annotated[str | None, Option(metavar="FILE", help="Monthly air temperature: a path or glob.")] = None,
+    precipitation: Annotated[str | None, Option(metavar="FILE", help="Monthly precipitation: a path or glob.")] = None,
+    settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a recipe key.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Run on N local processes instead of threads.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask scheduler.")] = None,
+    cluster: Annotated[Path | None, Option(metavar="PROFILE", help="Start workers from this YAML profile.")] = None,
+    block_size: Annotated[
+        int | None, Option(metavar="N", help="Cell-months in a block; fewer need less memory.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Check the inputs and show the plan; write nothing.")] = False,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace a different run in the folder.")] = False,
+) -> None:
+    """Compute soil respiration on climate grids: totals, maps and a report."""
+    from globalflux.recipe.load import parse_setting
+
+    job: dict[str, Any] = {"temperature": temperature, "precipitation": precipitation}
+    job |= {"settings": dict(map(parse_setting, settings or []))} | (
+        {} if block_size is None else {"block_size": block_size}
+    )
+    if dry_run:
+        preview = globalflux.dry_run(recipe, **job)
+        plan = {"grid": preview.grid, "time": preview.time, "scenarios": ", ".join(preview.scenarios)}
+        plan |= {
+            "blocks": preview.blocks,
+            "memory": f"about {megabytes(preview.memory_bytes)} on this machine's threads",
+        }
+        plan["output"] = (
+            f"about {megabytes(preview.output_bytes)}, and {megabytes(preview.scratch_bytes)} more while it runs"
+        )
+        print_facts(preview.inputs | plan)
+        return
+    try:
+        result = globalflux.run(
+            recipe,
+            out,
+            workers=workers,
+            scheduler=scheduler,
+            cluster=cluster,
+            overwrite=overwrite,
+            progress=True,
+            **job,
+        )
+    except KeyboardInterrupt:
+        complain("stopped", "give the same command again to carry on.")
+        raise typer.Exit(130) from None
+    _print_totals(result)
+    print(
+        f"\nResults are in {out}"
+        + (f"; open {out / 'report.html'}" if "report.html" in result.manifest["files"] else "")
+    )
+
+
+def _print_totals(result: "globalflux.Result") -> None:
+    whole_years = not result.annual.empty
+    table = result.annual if whole_years else result.monthly
+    table = table[table.zoning == "global"]
+    years, per = table.year.dropna(), "yr" if whole_years else "month"
+    when = (
+        "" if years.empty else f", {years.min()}" if years.nunique() == 1 else f", mean of {years.min()}-{years.max()}"
+    )
+    say(f"{result.manifest['recipe']['title']}{when}\n")
+    means = table.groupby("scenario", sort=False)[["total_pgc", "mean_gc_m2", "area_km2", "missing_km2"]].mean()
+    print_table(
+        ["scenario", f"Pg C/{per}", f"g C/m2/{per}", "land km2", "no data km2"],
+        ([str(name), figure(row.total_pgc), figure(row.mean_gc_m2), f"{row.area_km2:,.0f}", f"{row.missing_km2:,.0f}"]
+         for name, row in means.iterrows()),
+    )  # fmt: skip
+
+
+def recipes(name: Annotated[str | None, Argument(help="A recipe to print, to start from.")] = None) -> None:
+    """List the shipped recipes, or print one."""
+    if name is None:
+        print_facts(globalflux.list_recipes())
+    else:
+        print(globalflux.recipe_text(name), end="")
+
+
+def models(name: Annotated[str | None, Argument(help="A model to describe in full.")] = None) -> None:
+    """List the models, or show one's equation, inputs, parameters and sources."""
+    if name is None:
+        print_facts(globalflux.list_models())
+    else:
+        print(globalflux.describe_model(name))
+
+
+def inspect(
+    file: Annotated[str, Argument(help="A path, a glob in quotes, or a URL.")],
+    variable: Annotated[str | None, Option(help="Only this variable.")] = None,
+    units: Annotated[str | None, Option(help="The true units, if the file's are missing or wrong.")] = None,
+) -> None:
+    """Show how a file would be read: variable, units, grid, months and range."""
+    for found in globalflux.inspect(file, variable=variable, units=units):
+        print_facts({"variable": found.variable})
+        notes = {"notes": "\n".join(found.notes)} if found.notes else {}
+        print_facts(found.facts | notes | ({"before a run": found.problem} if found.problem else {}), "  ")

@@ -1,0 +1,54 @@
+"""Printing. Results go to standard output and all else to standard error. Users' text is never markup."""
+
+import logging
+import re
+import sys
+from collections.abc import Iterable, Mapping
+
+from globalflux.notes import log
+
+
+def _harmless(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(text: str) -> None:
+    print(_harmless(text))
+
+
+def complain(label: str, text: str) -> None:
+    print(f"{label}: {_harmless(text)}", file=sys.stderr)
+
+
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(
+            getattr(record, "label", "warning" if record.levelno >= logging.WARNING else "note"), record.getMessage()
+        )
+
+
+def show_notes() -> None:
+    log.handlers, log.propagate = [_NoteHandler()], False
+    log.setLevel(logging.INFO)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def print_table(headings: list[str], rows: Iterable[list[str]], text_columns: int = 1) -> None:
+    """The first columns are text and align left; the rest are numbers. Nothing is cut to fit."""
+    lines = [headings, *([_harmless(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in (lines[0], ["-" * width for width in widths], *lines[1:]):
+        cells = (cell.ljust(widths[n]) if n < text_columns else cell.rjust(widths[n]) for n, cell in enumerate(line))
+        print("  ".join(cells).rstrip())
+
+
+def print_facts(facts: Mapping[str, str], indent: str = "") -> None:
+    width = max(map(len, facts), default=0)
+    for name, value in facts.items():
+        say(f"{indent}{name:<{width}}  {value}".replace("\n", "\n" + indent + " " * (width + 2)))
+
+
+def megabytes(count: int) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 1):.0f} MB"

@@ -1,0 +1,1 @@
+"""The built-in grids, their credits, and the script that derives them."""

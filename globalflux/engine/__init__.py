@@ -1,0 +1,1 @@
+"""Plans blocks, computes them on dask, and gathers their results."""

@@ -1,0 +1,99 @@
+"""Where and when a run takes place, given its inputs."""
+
+import numpy as np
+
+from globalflux.errors import InputError, listing
+from globalflux.grid.cells import Grid
+from globalflux.grid.domain import Domain, box, make_domain
+from globalflux.grid.months import Timeline, climatology_calendar, days_in, month_label
+from globalflux.grid.regrid import Overlap
+from globalflux.notes import Notes
+from globalflux.read.layer import Layer
+from globalflux.read.sources import Field
+from globalflux.recipe.schema import Recipe
+
+_DEFAULT_DEGREES = 0.5
+
+
+def choose_domain(recipe: Recipe, drivers: list[Field], land: Field, shares: list[Field], notes: Notes) -> Domain:
+    climate = [layer for field in drivers for layer in field.layers]
+    own = climate[0].grid if climate else Grid.globe(recipe.grid or _DEFAULT_DEGREES)
+    limits = [] if recipe.region is None else [box(**recipe.region.model_dump())]
+    domain = make_domain(Grid.globe(recipe.grid), own, *limits) if recipe.grid else make_domain(own, *limits)
+    for layer in climate + [layer for field in (land, *shares) for layer in field.layers]:
+        overlap = Overlap.of(layer.grid, domain.inside)
+        if overlap.empty:
+            raise InputError(
+                f"{layer.key} ({layer.grid.describe()}) does not overlap the run's grid ({domain.grid.describe()}).\n"
+                "Give inputs for the same region."
+            )
+        if not overlap.nested or abs(layer.grid.lat.step / domain.grid.lat.step - 1) > 0.01:
+            steps = f"{layer.grid.lat.step:.3g} x {layer.grid.lon.step:.3g}"
+            notes.assume(f"{layer.key} is regridded by area from its {steps} degrees to the run's grid.")
+        if layer in land.layers and (covered := overlap.pieces.total_area / domain.inside.total_area) < 0.99:
+            notes.warn(f"{layer.key} covers {covered:.0%} of the run's grid; the rest counts as sea.")
+    if land.constant == 1 and not land.terms:
+        notes.assume("Every cell counts as all land, so totals are too high wherever the climate covers sea or coast.")
+    return domain
+
+
+def choose_timeline(
+    period: tuple[int, int] | None, drivers: list[Field], shares: list[Field], notes: Notes
+) -> Timeline:
+    climate = [layer for field in drivers for layer in field.layers]
+    layers = climate + [layer for field in shares for layer in field.layers]
+    for layer in climate:
+        if layer.schedule.kind in ("static", "yearly") and not layer.quantity.may_be_static:
+            raise InputError(
+                f"{layer.key}: {layer.name} holds {layer.schedule.describe()}, but the models need months.\n"
+                "Give monthly values or a 12-month climatology; a glob names several files."
+            )
+    spans = {layer: span for layer in layers if (span := layer.schedule.span)}
+    monthly = [layer for layer in layers if layer.schedule.kind == "monthly"]
+    repeating = [layer for layer in layers if layer.schedule.kind == "climatology"]
+    calendar = next((layer.schedule.calendar for layer in monthly + repeating), "noleap")
+    if spans:
+        timeline = _common_months(spans, period, calendar, notes)
+        for layer in repeating:
+            notes.assume(f"{layer.key} is a climatology, and repeats every year.")
+    elif period:
+        raise InputError("`period` picks years, but no input has any: the climate is a climatology.\nRemove `period`.")
+    else:
+        timeline = Timeline(0, 12, climatology_calendar(calendar), climatology=True)
+    for layer in monthly + repeating:
+        _require_months(layer, timeline)
+        if layer in monthly and np.any(days_in(timeline.months, layer.schedule.calendar) != timeline.days):
+            notes.warn(
+                f"{layer.key} has the {layer.schedule.calendar} calendar; totals use the {calendar} calendar's days."
+            )
+    if part_years := sorted(set((timeline.months // 12).tolist()) - set(timeline.whole_years)):
+        notes.warn(f"Only part of {' and '.join(map(str, part_years))} is covered: a part year has no annual total.")
+    return timeline
+
+
+def _common_months(
+    spans: dict[Layer, tuple[int, int]], period: tuple[int, int] | None, calendar: str, notes: Notes
+) -> Timeline:
+    first, last = max(span[0] for span in spans.values()), min(span[1] for span in spans.values())
+    held = listing(f"{layer.key} {month_label(a)} to {month_label(b)}" for layer, (a, b) in spans.items())
+    if first > last:
+        raise InputError(f"the inputs have no month in common: {held}.\nGive files for the same years.")
+    if period:
+        if period[0] < first // 12 or period[1] > last // 12:
+            raise InputError(
+                f"the period {period[0]} to {period[1]} reaches beyond the inputs: {held}.\n"
+                f"Add the missing files, or keep within `period: [{first // 12}, {last // 12}]`."
+            )
+        first, last = max(first, 12 * period[0]), min(last, 12 * period[1] + 11)
+    elif len(set(spans.values())) > 1:
+        notes.warn(f"The inputs only overlap ({held}), so {month_label(first)} to {month_label(last)} is used.")
+    return Timeline(first, last - first + 1, calendar)
+
+
+def _require_months(layer: Layer, timeline: Timeline) -> None:
+    if (gaps := np.setdiff1d(layer.schedule.slot_of(timeline.months), layer.schedule.slots)).size:
+        other_mend = ", or choose a `period` without the gap" if layer.schedule.kind == "monthly" else " with a glob"
+        raise InputError(
+            f"{layer.key} has a gap: {layer.name} is missing {listing(map(layer.schedule.label, gaps), 12)}.\n"
+            f"Add the missing data{other_mend}."
+        )

@@ -1,0 +1,101 @@
+"""A recipe with its inputs opened and checked: all that a worker needs to compute any block."""
+
+from dataclasses import dataclass
+
+from globalflux import limits
+from globalflux.engine.extent import choose_domain, choose_timeline
+from globalflux.engine.scenarios import Variant, make_variant
+from globalflux.errors import InputError
+from globalflux.grid.domain import Domain
+from globalflux.grid.months import Timeline
+from globalflux.models import find_model
+from globalflux.quantities import LAND_FRACTION, QUANTITIES
+from globalflux.read.layer import Layer
+from globalflux.read.sources import Field, Opener
+from globalflux.read.zones import UNCLASSIFIED, Belts, Classes, Zoning, open_zoning
+from globalflux.recipe.schema import BELT_ZONING, GLOBAL_ZONING, Recipe
+from globalflux.recipe.source import BUILTIN, Source
+
+_CLIMATE = ("temperature", "precipitation")
+
+
+@dataclass(frozen=True)
+class Job:
+    domain: Domain
+    timeline: Timeline
+    drivers: dict[str, Field]
+    land: Field
+    zonings: dict[str, Zoning]
+    variants: tuple[Variant, ...]
+    formats: tuple[str, ...]
+
+    @property
+    def shares(self) -> dict[str, Field]:
+        return _shares(self.variants)
+
+    @property
+    def fields(self) -> list[Field]:
+        return [*self.drivers.values(), self.land, *self.shares.values()]
+
+    @property
+    def layers(self) -> list[Layer]:
+        classes = [zoning.layer for zoning in self.zonings.values() if isinstance(zoning, Classes)]
+        return list(dict.fromkeys([layer for field in self.fields for layer in field.layers] + classes))
+
+    @property
+    def zones(self) -> list[tuple[str, str]]:
+        """The zoning and zone of each row of sums."""
+        rows = [(GLOBAL_ZONING, "all")]
+        for name, zoning in self.zonings.items():
+            rows += [(name, zone) for zone in dict.fromkeys((*zoning.zones, UNCLASSIFIED))]
+        return rows
+
+    def describe(self) -> dict[str, str]:
+        """Each input as it was understood."""
+        zonings = {f"zones.{name}": each.describe() for name, each in self.zonings.items() if name != BELT_ZONING}
+        return {field.key: field.describe() for field in self.fields} | zonings
+
+
+def _shares(variants: tuple[Variant, ...]) -> dict[str, Field]:
+    return {share.key: share for each in variants for share in (each.wetland, each.disturbed) if share is not None}
+
+
+def prepare_job(recipe: Recipe, opener: Opener) -> Job:
+    variants = tuple(make_variant(name, recipe, opener) for name in recipe.scenarios)
+    drivers = _open_drivers(recipe, opener)
+    land = opener.open(recipe.inputs.land_fraction, LAND_FRACTION, "inputs.land_fraction")
+    shares = list(_shares(variants).values())
+    domain = choose_domain(recipe, list(drivers.values()), land, shares, opener.notes)
+    timeline = choose_timeline(recipe.period, list(drivers.values()), shares, opener.notes)
+    zonings: dict[str, Zoning] = {BELT_ZONING: Belts()}
+    for name, source in recipe.zones.items():
+        zonings[name] = open_zoning(source, f"zones.{name}", domain.inside, opener)
+    job = Job(domain, timeline, drivers, land, zonings, variants, tuple(dict.fromkeys(recipe.outputs.formats)))
+    rows = len(job.zones) * timeline.count * len(variants)
+    limits.enforce(rows, limits.TABLE_ROWS, "rows of monthly.csv", "Use fewer zones, scenarios or years in one run.")
+    if not timeline.whole_years and (annual := next((each for each in variants if each.annual), None)):
+        raise InputError(
+            f"scenarios.{annual.name} is annual, but the run ({timeline.describe()}) has no whole year.\n"
+            "Give January to December, or use a monthly model."
+        )
+    return job
+
+
+def _open_drivers(recipe: Recipe, opener: Opener) -> dict[str, Field]:
+    users = {
+        driver.removeprefix("previous_"): name
+        for name, scenario in recipe.scenarios.items()
+        for driver in find_model(scenario.model).drivers
+    }
+    given = {name: source for name, source in recipe.inputs if source is not None and not name.endswith("_fraction")}
+    for name in given.keys() - users.keys():
+        opener.notes.assume(f"inputs.{name} is not used by any scenario's model.")
+    # The built-in climate stands in only as a whole: half of it beside a user's own would be a silent mix.
+    if not given.keys() & set(_CLIMATE):
+        given |= {name: Source(path=BUILTIN) for name in _CLIMATE}
+    for name in users.keys() - given.keys():
+        builtin = ", or `builtin`" * (name in _CLIMATE)
+        raise InputError(
+            f"scenarios.{users[name]} needs inputs.{name}, which is missing.\nGive a file or a number{builtin}."
+        )
+    return {name: opener.open(given[name], QUANTITIES[name], f"inputs.{name}") for name in QUANTITIES if name in users}

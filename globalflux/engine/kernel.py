@@ -1,0 +1,151 @@
+"""One block: read the drivers once, compute every scenario on land, and keep both the fields and their sums."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalflux.arrays import Array
+from globalflux.engine.band import share_values
+from globalflux.engine.plan import Block
+from globalflux.engine.scenarios import Variant
+from globalflux.engine.sums import ZoneSums
+from globalflux.engine.work import Work
+from globalflux.grid.months import Timeline
+from globalflux.read.decoding import Tally
+from globalflux.read.land import Land
+from globalflux.read.onto import driver_values
+from globalflux.write import netcdf, zarr
+from globalflux.write.archive import Archive, reading, writing
+from globalflux.write.summary import Band
+
+CLIMATE = ("temperature", "precipitation")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A block's drivers and shares as (months, live cells): the land cells on which some scenario has data."""
+
+    span: Timeline
+    band: Band
+    live: Array
+    drivers: dict[str, Array]
+    shares: dict[str, Array]  # one row, if it does not change
+    sums: ZoneSums
+
+    def on_land(self, values: Array) -> Array:
+        """From the live cells to all of the band's land cells."""
+        spread = np.full(len(self.live), np.nan, values.dtype)
+        spread[self.live] = values
+        return spread
+
+
+def compute_block(work: Work, block: Block) -> None:
+    tally = Tally()
+    inputs = _read(work, block, tally)
+    with writing(work.block_path(block)) as archive:
+        for index, variant in enumerate(work.job.variants):
+            _compute_variant(variant, inputs, _Output(work, block, index, inputs, archive))
+        _summarise_climate(inputs, archive)
+        archive.put_json("tally", tally)
+
+
+def _read(work: Work, block: Block, tally: Tally) -> Inputs:
+    job, span = work.job, work.plan.spans[block.span]
+    with reading(work.band_path(block.band)) as archive:
+        band = Band.load(archive)
+    grid = job.domain.inside.rows(band.rows)
+    drivers = {name: driver_values(field, span.months, grid, band.cells, tally) for name, field in job.drivers.items()}
+    land = Land(job.land, Tally())
+    shares = {
+        key: band.maps[key][None] if field.static else share_values(field, span.months, land, grid, band, tally)
+        for key, field in job.shares.items()
+    }
+    has_data = {name: ~np.isnan(np.fmax.reduce(values, axis=0)) for name, values in drivers.items()}
+    needs = {each.blend.model.drivers for each in job.variants}
+    live = np.any([np.all([has_data[name] for name in names], axis=0) for names in needs], axis=0)
+    if not live.all():
+        for arrays in (drivers, shares):
+            for name in arrays:
+                arrays[name] = arrays[name].compress(live, axis=1)
+    return Inputs(span, band, live, drivers, shares, ZoneSums(band.zones, live))
+
+
+def annual_drivers(drivers: dict[str, Array], days: Array) -> dict[str, Array]:
+    """A year's precipitation, and the day-weighted mean of anything else."""
+    return {
+        name: _weighted_sum(np.ones(len(days)) if name == "precipitation" else days / days.sum(), values)[None]
+        for name, values in drivers.items()
+    }
+
+
+def _weighted_sum(weights: Array, values: Array) -> Array:
+    return np.einsum("m,mc->c", weights.astype(np.float32), values)  # not BLAS, whose threads would fight ours
+
+
+def _compute_variant(variant: Variant, inputs: Inputs, output: "_Output") -> None:
+    sums, annual_sum = [], np.zeros(np.count_nonzero(inputs.live))
+    for year in inputs.span.split(1):
+        months, days = year.within(inputs.span), year.days
+        if variant.annual and year.count < 12:
+            continue
+        drivers = variant.changed({name: values[months] for name, values in inputs.drivers.items()})
+        shares = [None if share is None else inputs.shares[share.key] for share in (variant.wetland, variant.disturbed)]
+        wetland, disturbed = (share if share is None or len(share) == 1 else share[months] for share in shares)
+        if variant.annual:
+            drivers, days = annual_drivers(drivers, days), days.sum(keepdims=True)
+        flux = variant.blend.flux(drivers, wetland, disturbed)
+        if variant.annual:
+            flux = flux / np.float32(days[0])
+        sums.append(inputs.sums(flux))
+        output.write_steps(year, flux)
+        if year.count == 12:
+            annual = _weighted_sum(days, flux)
+            output.write_year(year, annual)
+            annual_sum += annual
+    output.finish(np.concatenate(sums, axis=1) if sums else np.zeros((3, 0, len(inputs.sums.live_km2))), annual_sum)
+
+
+class _Output:
+    """Takes one scenario's results in one block."""
+
+    def __init__(self, work: Work, block: Block, index: int, inputs: Inputs, archive: Archive) -> None:
+        self.work, self.block, self.index, self.inputs, self.archive = work, block, index, inputs, archive
+        self.formats = work.job.formats
+        if "netcdf" in self.formats or "zarr" in self.formats:
+            self.cells = inputs.band.cells[inputs.live]
+            self.chunk = np.full(work.plan.rows * inputs.band.width, np.nan, np.float32)
+
+    def write_steps(self, year: Timeline, flux: Array) -> None:
+        if "netcdf" not in self.formats and "zarr" not in self.formats:
+            return
+        timeline, annual = self.work.job.timeline, self.work.job.variants[self.index].annual
+        first = year.first // 12 - timeline.whole_years.start if annual else year.first - timeline.first
+        for step, values in enumerate(flux, first):
+            self.chunk[self.cells] = values
+            if "netcdf" in self.formats:
+                self.archive.file.writestr(f"{self.index}/chunk/{step}", netcdf.encode_chunk(self.chunk))
+            if "zarr" in self.formats:
+                zarr.write_chunk(self.work.zarr_path(self.index), step, self.block.band, self.chunk, self.work.folder)
+
+    def write_year(self, year: Timeline, annual: Array) -> None:
+        if "geotiff" in self.formats:
+            self.archive[f"{self.index}/year/{year.first // 12}"] = self.inputs.on_land(annual)
+
+    def finish(self, sums: Array, annual_sum: Array) -> None:
+        self.archive[f"{self.index}/sums"] = sums
+        self.archive[f"{self.index}/annual_sum"] = self.inputs.on_land(annual_sum.astype(np.float32))
+
+
+def _summarise_climate(inputs: Inputs, archive: Archive) -> None:
+    """Each whole year's mean over land, and the sum of those years in each cell."""
+    land_km2 = inputs.band.land_km2[inputs.live]
+    for name in inputs.drivers.keys() & set(CLIMATE):
+        total, by_year = np.zeros(len(land_km2)), []
+        for year in inputs.span.split(1):
+            (annual,) = annual_drivers({name: inputs.drivers[name][year.within(inputs.span)]}, year.days)[name]
+            known = ~np.isnan(annual)
+            by_year.append([np.sum(annual * land_km2, where=known), np.sum(land_km2, where=known)])
+            if year.count == 12:
+                total += annual
+        archive[f"{name}/land_sums"] = np.array(by_year)
+        archive[f"{name}/annual_sum"] = inputs.on_land(total.astype(np.float32))

@@ -1,0 +1,119 @@
+"""From finished blocks to a run's files."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from globalflux.engine.job import Job
+from globalflux.engine.kernel import CLIMATE
+from globalflux.engine.plan import Block
+from globalflux.engine.totals import Totals
+from globalflux.engine.work import Work
+from globalflux.notes import Notes
+from globalflux.text import file_stem
+from globalflux.write.archive import reading
+from globalflux.write.cf import Layout, flux_layout
+from globalflux.write.geotiff import Strip, write_geotiff
+from globalflux.write.netcdf import Chunk, encode_strip, write_netcdf
+from globalflux.write.summary import SUMMARY, Band, flux_map, write_summary
+from globalflux.write.tables import write_table
+from globalflux.write.zarr import write_metadata
+
+LAND_AREA = "support/land_area.nc"
+CLIMATE_TABLE = "support/climate.csv"
+_ENDINGS = {"netcdf": ".nc", "zarr": ".zarr", "geotiff": "_annual.tif"}
+
+
+def field_files(job: Job, scenario: str) -> dict[str, str]:
+    """A scenario's gridded files, by format."""
+    formats = [each for each in job.formats if each != "geotiff" or job.timeline.whole_years]
+    return {each: file_stem(scenario) + _ENDINGS[each] for each in formats}
+
+
+def output_files(job: Job) -> list[str]:
+    fields = [name for variant in job.variants for name in field_files(job, variant.name).values()]
+    return ["annual.csv", "monthly.csv", CLIMATE_TABLE, SUMMARY, *fields, *[LAND_AREA] * bool(fields)]
+
+
+def note_outputs(job: Job, notes: Notes) -> None:
+    if "geotiff" in job.formats and not job.timeline.whole_years:
+        notes.warn("There is no whole year, so no GeoTIFF is written.")
+    elif "geotiff" in job.formats and not job.domain.grid.even:
+        notes.assume("A GeoTIFF cannot hold an uneven grid, so that output alone is resampled by area to an even one.")
+
+
+def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:
+    job = work.job
+    write_table(folder / "annual.csv", totals.annual())
+    write_table(folder / "monthly.csv", totals.monthly())
+    write_table(folder / CLIMATE_TABLE, totals.climate())
+    write_summary(folder / SUMMARY, job.domain, job.zones, _summary_bands(work))
+    if LAND_AREA in output_files(job):
+        attrs = {"long_name": "land in each cell, within the run's region", "units": "m2"}
+        land = Layout("land_area", attrs, job.domain.grid, work.plan.rows, {"title": f"{title}: land area"})
+        strips = ((band.rows.start, np.nan_to_num(band.spread(band.land_km2 * 1e6))) for band in _bands(work))
+        write_netcdf(folder / LAND_AREA, land, (encode_strip(land, *strip) for strip in strips))
+    for index, variant in enumerate(job.variants):
+        files, model = field_files(job, variant.name), variant.blend.model
+        about: dict[str, Any] = {"title": f"{title}: {variant.name}", "scenario": variant.name, "model": model.name}
+        about |= {"references": model.source, "comment": f"For totals, multiply by days and by {LAND_AREA}."}
+        layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, variant.annual, about)
+        if "netcdf" in files:
+            write_netcdf(folder / files["netcdf"], layout, _chunks(work, index))
+        if "zarr" in files:
+            shutil.copytree(work.zarr_path(index), folder / files["zarr"], copy_function=_link)
+            write_metadata(folder / files["zarr"], layout)
+        if "geotiff" in files:
+            years = ["climatology"] if job.timeline.climatology else [str(year) for year in job.timeline.whole_years]
+            tags = {key: about[key] for key in ("title", "scenario", "model")}
+            write_geotiff(folder / files["geotiff"], job.domain.grid, years, "g C m-2 yr-1", tags, _years(work, index))
+
+
+def _link(source: str, target: str) -> None:
+    """The blocks keep their chunks until the run is published, at no cost where the disk has hard links."""
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+def _bands(work: Work) -> Iterator[Band]:
+    for index in range(len(work.plan.bands)):
+        with reading(work.band_path(index)) as archive:
+            yield Band.load(archive, maps=[])
+
+
+def _summary_bands(work: Work) -> Iterator[Band]:
+    job = work.job
+    members = {flux_map(variant.name): str(index) for index, variant in enumerate(job.variants)}
+    members |= {name: name for name in CLIMATE if name in job.drivers}
+    years = len(job.timeline.whole_years)
+    for index, band in enumerate(_bands(work)):
+        sums = {name: np.zeros(len(band.cells)) for name in members if years}
+        for span, months in enumerate(work.plan.spans):
+            with reading(work.block_path(Block(span, index))) as archive:
+                for name, total in sums.items() if months.whole_years else ():
+                    total += archive[f"{members[name]}/annual_sum"]
+        yield replace(band, maps={name: (total / years).astype(np.float32) for name, total in sums.items()})
+
+
+def _chunks(work: Work, variant: int) -> Iterator[Chunk]:
+    for block in sorted(work.plan.blocks, key=lambda block: block.span):
+        with reading(work.block_path(block)) as archive:
+            for name in archive.file.namelist():
+                if name.startswith(f"{variant}/chunk/"):
+                    yield (int(name.rpartition("/")[2]), work.plan.bands[block.band].start, 0), archive.file.read(name)
+
+
+def _years(work: Work, variant: int) -> Iterator[Strip]:
+    first = work.job.timeline.whole_years.start
+    for index, band in enumerate(_bands(work)):
+        for span, months in enumerate(work.plan.spans):
+            with reading(work.block_path(Block(span, index))) as archive:
+                for year in months.whole_years:
+                    yield year - first, band.rows.start, band.spread(archive[f"{variant}/year/{year}"])

@@ -1,0 +1,94 @@
+"""Cutting a job into blocks of some years by some rows, in the way that suits how its inputs are stored.
+
+The plan depends on the job alone, never on the workers, so that a run can carry on anywhere.
+"""
+
+import math
+from dataclasses import dataclass
+
+from globalflux.engine.job import Job
+from globalflux.grid.months import Timeline
+from globalflux.read.layer import Layer
+from globalflux.read.xarrays import MemoryArray
+
+BLOCK_SIZE = 13_000_000  # cell-months: four years of the half-degree globe
+_YEARS_IN_FULL_BLOCK = 3  # a band is narrow enough for so many; one year's arrays then stay near the cache
+_TOLERATED_READS = 3
+
+
+@dataclass(frozen=True)
+class Block:
+    span: int
+    band: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    rows: int
+    years: int
+    bands: tuple[slice, ...]
+    spans: tuple[Timeline, ...]
+    block_size: int
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [Block(span, band) for band in range(len(self.bands)) for span in range(len(self.spans))]
+
+    def describe(self) -> str:
+        count = len(self.bands) * len(self.spans)
+        return f"{count} block{'s' * (count > 1)} of up to {max(span.count for span in self.spans)} months by {self.rows} rows"
+
+
+def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
+    height, width = job.domain.grid.shape
+    all_years = len(job.timeline.split(1))
+    tallest = min(height, max(1, block_size // (12 * _YEARS_IN_FULL_BLOCK * width)))
+    layers = [layer for field in job.drivers.values() for layer in field.layers]
+    heights = {math.ceil(height / math.ceil(height / tallest))}
+    for layer in layers:
+        chunk = max(1, round(layer.chunks[1] / _source_rows(layer, job)))
+        heights |= {chunk * n for n in (1, 2, 4, tallest // chunk) if 0 < chunk * n <= tallest}
+    shapes = [
+        (rows, years)
+        for rows in heights
+        for years in range(1, min(all_years, max(1, block_size // (12 * rows * width))) + 1)
+    ]
+
+    def cost(shape: tuple[int, int]) -> tuple[float, int, int]:
+        reads = sum(min(_times_read(layer, job, *shape), _TOLERATED_READS) for layer in layers)
+        return round(reads, 1), -shape[0], -shape[1]
+
+    rows, years = min(shapes, key=cost)
+    bands = tuple(slice(start, min(start + rows, height)) for start in range(0, height, rows))
+    return Plan(rows, years, bands, tuple(job.timeline.split(years)), block_size)
+
+
+def _source_rows(layer: Layer, job: Job) -> float:
+    """How many of a layer's rows lie in one row of the run."""
+    return job.domain.grid.lat.step / layer.grid.lat.step
+
+
+def _times_read(layer: Layer, job: Job, rows: int, years: int) -> float:
+    """How often each of a layer's chunks is inflated, on average, by blocks of this shape."""
+    depth, height, _ = layer.chunks
+    scale = _source_rows(layer, job)
+    times = _overreach(max(1, round(rows * scale)), height, round(job.domain.grid.shape[0] * scale))
+    if layer.schedule.kind in ("monthly", "yearly"):
+        steps_a_year = 1 if layer.schedule.kind == "yearly" else round(360 / (layer.schedule.step_days or 30))
+        times *= _overreach(years * steps_a_year, depth, math.ceil(job.timeline.count / 12) * steps_a_year)
+    return times
+
+
+def _overreach(length: int, chunk: int, total: int) -> float:
+    if length >= total:
+        return 1
+    return min((length + chunk - math.gcd(length, chunk)) / length, math.ceil(total / length))
+
+
+def needs_unpacking(layer: Layer, job: Job, plan: Plan) -> bool:
+    """Whether no block that fits in memory can follow this layer's storage."""
+    if isinstance(getattr(layer.pieces[0].cube, "stored", None), MemoryArray):
+        return True
+    times = _times_read(layer, job, plan.rows, plan.years)
+    values = layer.grid.size * min(len(layer.schedule.slots), job.timeline.count * 31)
+    return times > _TOLERATED_READS and (times - 1) * values > 20 * plan.block_size

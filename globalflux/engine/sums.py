@@ -1,0 +1,27 @@
+"""float64 sums over every zone, by one sparse product."""
+
+import numpy as np
+from scipy import sparse
+
+from globalflux.arrays import Array
+
+
+class ZoneSums:
+    """`zones` holds km2 of land as (zones, cells). Only the `live` cells can have data."""
+
+    def __init__(self, zones: sparse.csc_array, live: Array) -> None:
+        self.matrix = (zones if live.all() else zones[:, live]).tocsr()
+        self.live_km2, self.dead_km2 = zones @ live.astype(float), zones @ (~live).astype(float)
+
+    def integrate(self, values: Array) -> Array:
+        """From (steps, live cells) without gaps to (steps, zones), in value x km2."""
+        return np.array([self.matrix @ step.astype(np.float64) for step in values])
+
+    def __call__(self, values: Array) -> Array:
+        """The integral, the area with data and the area without, as (3, steps, zones)."""
+        gaps = np.isnan(values)
+        if not gaps.any():
+            return np.stack(np.broadcast_arrays(self.integrate(values), self.live_km2, self.dead_km2))
+        return np.stack(
+            [self.integrate(np.where(gaps, 0, values)), self.integrate(~gaps), self.dead_km2 + self.integrate(gaps)]
+        )

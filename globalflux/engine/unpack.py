@@ -1,0 +1,104 @@
+"""Inflating awkwardly chunked inputs once, into plain tiles on disk that any block can slice cheaply."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from globalflux.arrays import Array
+from globalflux.atomic import atomic
+from globalflux.engine.job import Job
+from globalflux.engine.plan import Plan, needs_unpacking
+from globalflux.grid.regrid import Overlap
+from globalflux.read.header import Window, assemble, chunk_corners
+from globalflux.read.layer import Layer, Piece, read_window
+from globalflux.read.sources import Field
+from globalflux.read.xarrays import MemoryArray
+from globalflux.read.zones import Classes
+
+
+@dataclass(frozen=True)
+class TiledCube:
+    folder: Path
+    shape: tuple[int, ...]
+    tile: tuple[int, ...]
+    dtype: np.dtype[Any]
+    chunks: tuple[int, ...] = (1, 1, 1)  # any part is cheap to read
+
+    def path(self, corner: tuple[int, ...]) -> Path:
+        return self.folder / f"{'.'.join(map(str, corner))}.npy"
+
+    def read(self, window: Window) -> Array:
+        return np.array(
+            assemble(window, self.tile, self.dtype, lambda at: np.load(self.path(at), mmap_mode="r")), copy=None
+        )
+
+
+@dataclass(frozen=True)
+class Tile:
+    piece: Piece
+    window: Window
+    path: Path
+
+    @property
+    def in_memory(self) -> bool:
+        return isinstance(getattr(self.piece.cube, "stored", None), MemoryArray)
+
+    def unpack(self) -> None:
+        values = np.ascontiguousarray(read_window(self.piece, self.window))
+        with atomic(self.path) as temporary, temporary.open("wb") as file:
+            np.save(file, values)
+
+
+def unpacked(job: Job, plan: Plan, folder: Path) -> tuple[Job, list[Tile]]:
+    """The job reading from tiles where it needs to, and those tiles."""
+    tiles: list[Tile] = []
+    swapped = {}
+    for index, layer in enumerate(job.layers):
+        if needs_unpacking(layer, job, plan):
+            swapped[layer] = _tiled(layer, job, plan, folder / str(index), tiles)
+
+    def swap(field: Field) -> Field:
+        return replace(field, terms=tuple((weight, swapped.get(layer, layer)) for weight, layer in field.terms))
+
+    variants = tuple(
+        replace(each, wetland=each.wetland and swap(each.wetland), disturbed=each.disturbed and swap(each.disturbed))
+        for each in job.variants
+    )
+    zonings = {
+        name: replace(each, layer=swapped.get(each.layer, each.layer)) if isinstance(each, Classes) else each
+        for name, each in job.zonings.items()
+    }
+    drivers = {name: swap(field) for name, field in job.drivers.items()}
+    return replace(job, drivers=drivers, land=swap(job.land), variants=variants, zonings=zonings), tiles
+
+
+def _tiled(layer: Layer, job: Job, plan: Plan, folder: Path, tiles: list[Tile]) -> Layer:
+    schedule = layer.schedule
+    # One slot more at each end serves the month before, and interpolation between years.
+    held, wanted = np.unique(schedule.slots), schedule.slot_of(job.timeline.months)
+    first, last = np.clip(np.searchsorted(held, [wanted.min(), wanted.max()]) + np.array([-1, 1]), 0, len(held) - 1)
+    needed = schedule[(schedule.slots >= held[first]) & (schedule.slots <= held[last])]
+    rows, columns = Overlap.of(layer.grid, job.domain.grid).window()
+    pieces = list(layer.pieces)
+    for index in np.unique(needed.pieces) if len(rows) and len(columns) else []:
+        piece = pieces[index]
+        shape = piece.cube.shape
+        cube = TiledCube(folder / str(index), shape, _tile_shape(piece, plan.block_size // 2), piece.cube.dtype)
+        used = (needed.steps[needed.pieces == index], piece.rows[rows], piece.columns[columns])
+        for corner in chunk_corners(tuple(slice(int(each.min()), int(each.max()) + 1) for each in used), cube.tile):
+            window = tuple(slice(at, min(at + n, size)) for at, n, size in zip(corner, cube.tile, shape, strict=True))
+            tiles.append(Tile(piece, window, cube.path(corner)))
+        pieces[index] = replace(piece, cube=cube)
+    # Files outside the period are never read, and a DataArray has only one piece, so no array stays in the job.
+    return replace(layer, pieces=tuple(pieces))
+
+
+def _tile_shape(piece: Piece, values: int) -> tuple[int, ...]:
+    """Whole chunks, grown along columns, then rows, then steps."""
+    tile = list(piece.cube.chunks)
+    for axis in (2, 1, 0):
+        tile[axis] = min(piece.cube.shape[axis], tile[axis] * max(1, values // math.prod(tile)))
+    return tuple(tile)

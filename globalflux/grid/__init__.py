@@ -1,0 +1,1 @@
+"""Cells, months, and the overlaps between grids."""

@@ -1,0 +1,20 @@
+"""Ceilings far above real use, so that a slip fails at once instead of filling the machine."""
+
+from globalflux.errors import InputError
+
+RECIPE_BYTES = 1_000_000
+RECIPE_DEPTH = 20
+RECIPE_ALIASES = 1_000
+RECIPE_VALUES = 50_000  # after aliases are expanded
+SCENARIOS = 500
+ZONINGS = 50
+ZONES = 50_000
+GRID_CELLS = 4_000_000_000  # the globe at 15 arc-seconds is 3.7 billion
+GRID_SIDE = 500_000
+TABLE_ROWS = 100_000_000  # of monthly.csv
+NAME_LENGTH = 60
+
+
+def enforce(count: float, limit: int, what: str, mend: str) -> None:
+    if count > limit:
+        raise InputError(f"{what}: {count:,.0f} is over the limit of {limit:,}.\n{mend}")

@@ -1,0 +1,7 @@
+"""The model catalogue: equations and cited parameters, in NumPy alone."""
+
+from globalflux.models import raich_potter
+from globalflux.models.blend import Blend, make_blend
+from globalflux.models.catalogue import CATALOGUE, Model, find_model
+
+__all__ = ["CATALOGUE", "Blend", "Model", "find_model", "make_blend", "raich_potter"]

@@ -1,0 +1,1 @@
+"""Rasters and tables. Every quirk of a file ends here."""

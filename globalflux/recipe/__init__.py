@@ -1,0 +1,1 @@
+"""Recipes: the schema, and reading one from YAML or a mapping."""

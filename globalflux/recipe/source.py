@@ -1,0 +1,118 @@
+"""Where one input comes from: `builtin`, a number, a path, a DataArray, or a sum or mean of these."""
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_serializer, model_validator
+
+from globalflux.recipe.strict import Strict
+
+BUILTIN = "builtin"
+
+
+def as_list(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def is_data_array(value: object) -> bool:
+    return hasattr(value, "dims") and hasattr(value, "dtype")  # spares a command the import of xarray
+
+
+def anchored(path: str | os.PathLike[str], info: ValidationInfo | None = None) -> str:
+    """An absolute path, taken from the recipe's folder. A URL stays as it is."""
+    text = os.fspath(path).strip()
+    if not text:
+        raise ValueError("the path is empty.\nGive a file's path.")
+    if "://" in text:
+        return text
+    folder = Path((info.context or {}).get("folder", ".") if info else ".")
+    if not os.path.lexists(folder / text):
+        text = text.replace("\\", "/")  # written on Windows
+    return os.path.realpath(folder / os.path.expanduser(Path(text).parent)) + os.sep + Path(text).name  # noqa: PTH111
+
+
+class Source(Strict):
+    path: Any = None
+    variable: str | None = None
+    units: str | None = None
+    scale: float = 1.0
+    offset: float = 0.0
+    missing: Annotated[list[float], BeforeValidator(as_list)] = []
+    of: Annotated[Literal["land", "cell"] | None, BeforeValidator(lower_case)] = None
+    stamps: Literal["start", "end"] | None = None
+    start: Annotated[str, Field(pattern=r"^\d{1,4}(-(0?[1-9]|1[0-2]))?$")] | None = None
+    select: dict[str, float] = {}
+    sum: list["Source"] | None = None
+    mean: list["Source"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given if isinstance(given, Source) else {"path": given}
+        for how in ("sum", "mean"):
+            if isinstance(members := given.get(how), list | tuple):
+                # What stands beside a sum or mean holds for each of its members.
+                shared = {key: given[key] for key in given if key in Source.model_fields}
+                shared = {key: value for key, value in shared.items() if key not in ("sum", "mean", "offset")}
+                members = [shared | dict(each if isinstance(each, Mapping) else {"path": each}) for each in members]
+                return {key: given[key] for key in given if key not in shared} | {how: members}
+        return given
+
+    @field_validator("path")
+    @classmethod
+    def _understand(cls, path: Any, info: ValidationInfo) -> Any:
+        if path is None or is_data_array(path):
+            return path
+        if isinstance(path, list | tuple) and path and all(isinstance(each, str | os.PathLike) for each in path):
+            return [anchored(each, info) for each in path]
+        if isinstance(path, str) and path.strip().lower() == BUILTIN:
+            return BUILTIN
+        try:
+            number = float(path)
+        except (TypeError, ValueError):
+            if isinstance(path, str | os.PathLike):
+                return anchored(path, info)
+            number = math.nan
+        if not math.isfinite(number):
+            raise ValueError(f"{path!r:.60} is no source.\nGive `builtin`, a number, a path or one DataArray.")
+        return number
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if (self.path is not None) + bool(self.sum) + bool(self.mean) != 1:
+            raise ValueError("a source needs exactly one of `path`, `sum` and `mean`.\nGive one, with a value.")
+        if self.path is None and self.offset:
+            raise ValueError("`offset` beside a sum or mean is ambiguous.\nMove it to the member that needs it.")
+        if self.scale == 0:
+            raise ValueError("a `scale` of 0 wipes out the data.\nFor a constant, give a number as the source.")
+        return self
+
+    @property
+    def builtin(self) -> bool:
+        return isinstance(self.path, str) and self.path == BUILTIN
+
+    @property
+    def number(self) -> float | None:
+        return self.path * self.scale + self.offset if isinstance(self.path, float) else None
+
+    @model_serializer
+    def _as_written(self) -> Any:
+        fields = type(self).model_fields
+        path = f"<DataArray {self.path.name}>" if is_data_array(self.path) else self.path
+        keys = {
+            key: getattr(self, key) for key in fields if key != "path" and getattr(self, key) != fields[key].default
+        }
+        return path if not keys else keys if path is None else {"path": path} | keys
+
+
+class ZoneSource(Source):
+    field: str | None = None
+    layer: str | None = None

@@ -1,0 +1,145 @@
+"""Maps on the Equal Earth projection, on which equal areas look equal."""
+
+import math
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pyproj
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from globalflux.arrays import Array
+from globalflux.grid.cells import Axis
+from globalflux.grid.regrid import ratio
+from globalflux.write.summary import Summary
+
+_MOST_COLUMNS = 1200
+_PIXELS = 1150
+_SEA, _NO_DATA = "#e8f0f5", "#b9b9b9"
+
+
+def overview(summary: Summary, names: list[str]) -> tuple[dict[str, Array], Array, int]:
+    """The summary's maps, coarsened by a whole factor to fit a page; their land mask; and that factor."""
+    height, width = summary.domain.grid.shape
+    factor = math.ceil(max(width, 2 * height) / _MOST_COLUMNS)
+    shape = (math.ceil(height / factor), math.ceil(width / factor))
+    size = shape[0] * shape[1]
+    land, sums = np.zeros(size), {name: np.zeros((2, size)) for name in names}
+    for band in summary.bands(names):
+        row, column = np.divmod(band.cells, width)
+        coarse = (row + band.rows.start) // factor * shape[1] + column // factor
+        land += np.bincount(coarse, band.land_km2, size)
+        for name, values in band.maps.items():
+            known = ~np.isnan(values)
+            sums[name][0] += np.bincount(coarse[known], (values * band.land_km2)[known], size)
+            sums[name][1] += np.bincount(coarse[known], band.land_km2[known], size)
+    return {name: ratio(*each).reshape(shape) for name, each in sums.items()}, land.reshape(shape) > 0, factor
+
+
+def _cell_at(axis: Axis, points: Array) -> Array:
+    order = np.argsort(axis.lower)
+    index = order[np.maximum(np.searchsorted(axis.lower[order], points, side="right") - 1, 0)]
+    return np.where((points >= axis.lower[index]) & (points <= axis.upper[index]), index, -1)
+
+
+class Atlas:
+    """Draws any number of maps of one run."""
+
+    def __init__(self, summary: Summary, names: list[str]) -> None:
+        self.maps, self.land, factor = overview(summary, names)
+        grid, inside = summary.domain.grid, summary.domain.inside
+        self.south, self.north = float(grid.lat.lower.min()), float(grid.lat.upper.max())
+        self.west, self.east = float(grid.lon.lower[0]), float(grid.lon.upper[-1])
+        if (bridge := np.flatnonzero(inside.lon.widths == 0)).size:  # a region across 180 degrees
+            self.west, self.east = float(grid.lon.upper[bridge[-1]]), float(grid.lon.lower[bridge[0]]) + 360
+        self.centre = (self.west + self.east) / 2
+        self._latitudes = np.linspace(self.south, self.north, 200)
+        x, self._y = pyproj.Proj(proj="eqearth", R=1)(np.ones(200), self._latitudes)
+        self._x_a_degree = np.asarray(x)
+        half = self._x_a_degree.max() * (self.east - self.west) / 2
+        self.extent = (-half, half, float(self._y[0]), float(self._y[-1]))
+        aspect = (self.extent[3] - self.extent[2]) / (2 * half)
+        columns, rows = (max(2, round(_PIXELS * side / max(1, 1.5 * aspect))) for side in (1, aspect))
+        self.height = float(np.clip(7.3 * aspect, 1.5, 4.8))
+        lat = np.interp(Axis.spanning(self.extent[3], self.extent[2], rows).centres, self._y, self._latitudes)
+        lon = self.centre + Axis.spanning(-half, half, columns).centres / np.interp(lat, self._latitudes, x)[:, None]
+        self.frame = (lon >= self.west) & (lon <= self.east)
+        row = np.broadcast_to(_cell_at(grid.lat, lat)[:, None], lon.shape)
+        column = _cell_at(grid.lon, (lon - grid.lon.lower[0]) % 360 + grid.lon.lower[0])
+        self.cells = (row // factor, column // factor)
+        self.on_land = self.frame & (row >= 0) & (column >= 0) & self.land[self.cells]
+
+    def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+        east = (lon - self.centre + 180) % 360 - 180
+        return east * np.interp(lat, self._latitudes, self._x_a_degree), np.interp(lat, self._latitudes, self._y)
+
+    def draw(
+        self, values: Array | None, title: str, unit: str, levels: Array, colours: str, ends: str
+    ) -> tuple[Figure, Any]:
+        """`values` are on the overview's grid; None draws only the land, for points to go on."""
+        height = self.height + 1.5
+        figure = Figure(figsize=(7.5, height))
+        margin = 0.01 if self.east - self.west > 300 else 0.09
+        axes = figure.add_axes((margin, 1.08 / height, 1 - 2 * margin, self.height / height))
+        bins = len(levels) - 1 + {"max": 1, "both": 2}[ends]
+        palette = ListedColormap(mpl.colormaps[colours](np.linspace(0.03, 0.97, bins)))
+        scale = mpl.cm.ScalarMappable(BoundaryNorm(levels, bins, extend=ends), palette)  # type: ignore[arg-type]
+        image = np.full((*self.frame.shape, 4), 255, np.uint8)
+        image[self.frame] = 255 * np.array(mpl.colors.to_rgba(_SEA))
+        image[self.on_land] = 255 * np.array(mpl.colors.to_rgba(_NO_DATA))
+        if values is not None:
+            shown = self.on_land & ~np.isnan(values)[self.cells]
+            image[shown] = scale.to_rgba(np.nan_to_num(values), bytes=True)[self.cells][shown]
+            if np.any(shown != self.on_land):
+                key = [Patch(color=_NO_DATA, label="no data")]
+                figure.legend(handles=key, loc="lower left", bbox_to_anchor=(-0.01, 0.5 / height), handlelength=1)
+        axes.imshow(image, extent=self.extent, interpolation="nearest")
+        self._graticule(axes, labelled=margin > 0.01)
+        axes.set_axis_off()
+        figure.suptitle(title, y=1 - 0.08 / height, fontsize=13)
+        bar = figure.add_axes((0.2, 0.62 / height, 0.68, 0.16 / height))
+        figure.colorbar(
+            scale, bar, orientation="horizontal", label=unit, format="%g", ticks=levels[:: 1 + len(levels) // 10]
+        )
+        return figure, axes
+
+    def _graticule(self, axes: Any, labelled: bool) -> None:
+        line = {"color": "#5d6b73", "linestyle": "-", "linewidth": 0.4, "alpha": 0.45}
+        spaced = MaxNLocator(6 if not labelled else 4, steps=[1, 2, 3, 5, 6, 10])
+        for lon in (self.west, *np.asarray(spaced.tick_values(self.west, self.east)), self.east):
+            if self.west <= lon <= self.east:
+                x = (lon - self.centre) * self._x_a_degree
+                axes.plot(x, self._y, **line)
+                if labelled and self.west < lon < self.east:
+                    wrapped = (lon + 180) % 360 - 180
+                    axes.text(
+                        x[0], self._y[0], f"{abs(wrapped):g}°{'WE'[int(wrapped >= 0)]}", ha="center", va="top", size=9
+                    )
+        for lat in (self.south, *np.asarray(spaced.tick_values(self.south, self.north)), self.north):
+            if self.south <= lat <= self.north:
+                half = np.interp(lat, self._latitudes, self._x_a_degree) * (self.east - self.west) / 2
+                y = np.interp(lat, self._latitudes, self._y)
+                axes.plot([-half, half], [y, y], **line)
+                if labelled and self.south < lat < self.north:
+                    axes.text(-half, y, f"{abs(lat):g}°{'SN'[int(lat >= 0)]} ", ha="right", va="center", size=9)
+        axes.set(xlim=self.extent[:2], ylim=self.extent[2:])
+
+
+def rising_levels(maps: list[Array]) -> Array:
+    """Round steps that hold all but the highest few cells, from 0 unless a small region has little contrast."""
+    values = np.concatenate([each[~np.isnan(each)] for each in maps])
+    low, high = np.percentile(values, [1, 99]) if len(values) else (0, 1)
+    low = values.min() if low > 0.5 * high else 0
+    return np.asarray(MaxNLocator(13, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 1)))
+
+
+def diverging_levels(values: Array) -> Array:
+    """Symmetric about a class for no difference."""
+    sizes = np.abs(values[~np.isnan(values)])
+    sizes = sizes[sizes > 1e-3]
+    largest = np.percentile(sizes, 97) if len(sizes) else 1
+    step = float(np.diff(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, largest))[0])
+    return step * np.array([-4, -2, -1, -0.2, 0.2, 1, 2, 4])

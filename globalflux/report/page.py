@@ -1,0 +1,60 @@
+"""One self-contained page, from plain text, tables and pictures. The template escapes all text."""
+
+import base64
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+
+from globalflux.version import __version__
+
+REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class Picture:
+    path: Path
+    caption: str
+    wide: bool = False
+
+    @property
+    def data(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.path.read_bytes()).decode()
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headings: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
+
+
+@dataclass(frozen=True)
+class Points:
+    lines: list[str]
+    warning: bool = False
+
+
+@dataclass
+class Section:
+    heading: str
+    parts: list[str | Table | Points | list[Picture]] = field(default_factory=list)
+
+
+def notes_sections(assumptions: list[str], warnings: list[str]) -> tuple[list[Section], list[Section]]:
+    """The warnings, which lead a page, and the assumptions, which close it."""
+    return (
+        [Section("Warnings", [Points(warnings, warning=True)])] if warnings else [],
+        [Section("Assumptions", [Points(assumptions)])] if assumptions else [],
+    )
+
+
+def write_page(folder: Path, title: str, subtitle: str, sections: list[Section]) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("globalflux.report", "."), autoescape=True, trim_blocks=True
+    )
+    page = environment.get_template("page.html").render(
+        title=title, subtitle=subtitle, sections=sections, version=__version__
+    )
+    (folder / REPORT).write_text(page, encoding="utf-8")

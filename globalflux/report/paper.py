@@ -1,0 +1,73 @@
+"""A run beside the tables of Raich & Potter (1995)."""
+
+import pandas as pd
+
+from globalflux import published
+from globalflux.report.page import Points, Section, Table
+from globalflux.result import Result
+from globalflux.text import figure
+
+_BUILT_IN = (
+    "The built-in climate is ERA5 for 2000-2025. Over land it is 0.96 °C warmer than CRU's for 1961-1990; cooled by "
+    "that much, it gives 77.2 Pg (model A) and 76.6 Pg (model B). This is most of the difference.",
+    "The built-in wetlands are MODIS's permanent ones, 1.05 million km² against the paper's 4.5, so they lower the "
+    "total less.",
+    "The built-in biomes approximate Dorman and Sellers' classes from MODIS land cover and climate, so a biome's mean "
+    "covers somewhat different land. Disturbed land is a share of each cell, where the paper took whole cells.",
+)
+
+
+def paper_section(result: Result, means: pd.DataFrame) -> list[Section]:
+    """For the shipped recipe, and for any other that has its scenarios and covers the globe."""
+    recipe = result.manifest["recipe"]
+    shared = [name for name in published.GLOBAL_TOTALS if name in result.scenarios]
+    if len(shared) < 4 or "region" in recipe:
+        return []
+    whole = means[means.zoning == "global"].set_index("scenario")
+    if (whole.area_km2 + whole.missing_km2).max() < 0.7 * published.LAND_KM2:
+        return []
+    totals = [
+        [name, f"{ours:.1f}", f"{theirs:.1f}", f"{ours - theirs:+.1f}"]
+        for name in shared
+        for ours, theirs in [(whole.total_pgc[name], published.GLOBAL_TOTALS[name])]
+    ]
+    section = Section("Beside the paper")
+    section.parts += [
+        Table(
+            "Global totals (Table 1 and the text), Pg C per year",
+            ["Scenario", "This run", "Paper", "Difference"],
+            totals,
+        )
+    ]
+    biomes = (
+        means[means.zone.isin(published.TABLE_2) & (means.zoning == "biome")].set_index(["scenario", "zone"]).mean_gc_m2
+    )
+    columns = [(n, name) for n, name in enumerate(published.TABLE_2_SCENARIOS, 1) if name in result.scenarios]
+    if columns and not biomes.empty:
+        headings = [text for n, _ in columns for text in (("Model A", "Model B", "Annual model")[n - 1], "paper")]
+        rows = [
+            [biome.replace("_", " ")]
+            + [
+                text
+                for n, name in columns
+                for text in (figure(biomes.get((name, biome), float("nan")), 3), f"{row[n]:,}")
+            ]
+            for biome, row in published.TABLE_2.items()
+        ]
+        section.parts += [
+            Table("Biome means (Table 2), g C per m² per year; A and B with wetlands", ["Biome", *headings], rows)
+        ]
+    used = (
+        " ".join(result.manifest["inputs"].values()),
+        recipe["inputs"].get("wetland_fraction"),
+        recipe["zones"].get("biome"),
+    )
+    applies = ("'temperature' of builtin" in used[0], used[1] == "builtin", used[2] == "builtin")
+    reasons = [
+        "The equations and parameters are the paper's, and nothing is tuned toward its results. Its inputs (Legates and "
+        "Willmott's climate, Matthews and Fung's wetlands) are not the ones used here.",
+        *(reason for reason, holds in zip(_BUILT_IN, applies, strict=True) if holds),
+        f"The paper counts 149 million km² of land; this run has data on {whole.area_km2.max() / 1e6:.1f} million.",
+    ]
+    section.parts += ["Why they differ:", Points(reasons)]
+    return [section]

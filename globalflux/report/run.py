@@ -1,0 +1,172 @@
+"""The report of a run."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from globalflux.grid.months import MONTH_NAMES
+from globalflux.read.zones import BELTS
+from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
+from globalflux.report.maps import Atlas, diverging_levels, rising_levels
+from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
+from globalflux.report.paper import paper_section
+from globalflux.result import Result
+from globalflux.text import figure
+from globalflux.write.summary import Summary, flux_map
+
+MOST_SCENARIOS = 10
+MOST_ZONES = 40
+
+
+def write_run_report(result: Result, folder: Path) -> None:
+    manifest, gallery = result.manifest, Gallery(folder)
+    leading, closing = notes_sections(manifest["assumptions"], manifest["warnings"])
+    means, shown = result.means(), [result.main_scenario]
+    shown += [name for name in result.scenarios if name not in shown][: MOST_SCENARIOS - 1]
+    with style():
+        if means.empty:
+            sections = [Section("Totals", ["The run has no whole year, so it has no annual totals: see monthly.csv."])]
+            sections += _season(result, gallery)
+        else:
+            atlas = Atlas(Summary(result.path), [flux_map(name) for name in shown])
+            sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery)), *paper_section(result, means)]
+            sections += (
+                _season(result, gallery) + _zones(result, means, shown) + _differences(atlas, shown, means, gallery)
+            )
+    write_page(folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [_inputs(result)])
+
+
+def _subtitle(result: Result) -> str:
+    years = result.monthly.year.dropna() if result.annual.empty else result.annual.year.dropna()
+    when = (
+        "A climatology"
+        if years.empty
+        else str(years.min())
+        if years.nunique() == 1
+        else f"Means of {years.min()} to {years.max()}"
+    )
+    return f"{when}. {result.manifest['grid']}. Soil respiration includes roots."
+
+
+def _global(means: pd.DataFrame) -> pd.DataFrame:
+    return means[means.zoning == "global"].set_index("scenario")
+
+
+def _flux_maps(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: Gallery) -> list[Picture]:
+    levels, pictures = rising_levels(list(atlas.maps.values())), []
+    for name in shown:
+        title = f"{label(name)}: {figure(_global(means).total_pgc[name], 3)} Pg C yr⁻¹"
+        drawn, _ = atlas.draw(
+            atlas.maps[flux_map(name)], title, f"Soil respiration ({ANNUAL_FLUX})", levels, "YlOrBr", "max"
+        )
+        caption = f"Annual soil respiration per square metre of land, {name}. Equal Earth projection."
+        pictures.append(gallery.add(drawn, f"map_{name}", caption, wide=name == shown[0]))
+    return pictures
+
+
+def _totals(result: Result, means: pd.DataFrame, maps: list[Picture]) -> Section:
+    rows = []
+    for name, row in _global(means).iterrows():
+        scenario = result.manifest["scenarios"][name]
+        model = scenario["model"] + (f" with {scenario['wetland_model']}" if scenario["wetland_model"] else "")
+        rows.append(
+            [
+                str(name),
+                model,
+                figure(row.total_pgc),
+                figure(row.mean_gc_m2),
+                f"{row.area_km2:,.0f}",
+                f"{row.missing_km2:,.0f}",
+            ]
+        )
+    headings = ["Scenario", "Model", "Pg C per year", "g C per m² per year", "Land with data, km²", "Land without, km²"]
+    section = Section("Totals", [Table("The whole domain", headings, rows, 2), maps])
+    if len(maps) < len(rows):
+        section.parts.append(f"Maps and zone tables show {len(maps)} of the {len(rows)} scenarios; annual.csv has all.")
+    return section
+
+
+def _season(result: Result, gallery: Gallery) -> list[Section]:
+    belts = result.monthly[(result.monthly.zoning == "latitude") & (result.monthly.area_km2 > 0)]
+    if belts.empty:
+        return []
+    name = result.main_scenario if result.main_scenario in set(belts.scenario) else belts.scenario.iloc[0]
+    season = belts[belts.scenario == name].groupby(["zone", "month"])[["total_pgc", "mean_gc_m2"]].mean()
+    pictures = []
+    for column, unit, stem in (("total_pgc", "Pg C month⁻¹", "total"), ("mean_gc_m2", "g C m⁻² month⁻¹", "mean")):
+        drawn = new_figure()
+        axes = drawn.subplots()
+        for index, belt in enumerate(BELTS):
+            if belt in season.index:
+                values = season.loc[belt, column]
+                axes.plot(
+                    values.index, values, "o-" if index < 3 else "s--", color=f"C{index}", markersize=4, label=belt
+                )
+        axes.set(title=f"The season by latitude, {label(name)}", ylabel=f"Soil respiration ({unit})", ylim=(0, None))
+        axes.set_xticks(range(1, 13), MONTH_NAMES)
+        legend(drawn, axes)
+        pictures.append(gallery.add(drawn, f"season_{stem}", f"Each 30-degree belt's {stem}, by month."))
+    return [Section("The season", [pictures])]
+
+
+def _zones(result: Result, means: pd.DataFrame, shown: list[str]) -> list[Section]:
+    section = Section("Zones")
+    for zoning in (*result.manifest["recipe"]["zones"], "latitude"):
+        table = means[means.zoning == zoning].set_index(["scenario", "zone"])
+        main = table.loc[shown[0]]
+        main = main[main.area_km2 + main.missing_km2 > 0]
+        listed = main if len(main) <= MOST_ZONES else main.nlargest(MOST_ZONES, "total_pgc")
+        rows = [
+            [str(zone).replace("_", " "), f"{row.area_km2:,.0f}", figure(row.mean_gc_m2, 3)]
+            + [figure(table.total_pgc[name, zone], 3) for name in shown]
+            for zone, row in listed.iterrows()
+        ]
+        cut = f" (the {MOST_ZONES} largest of {len(main)}; annual.csv has all)" * (len(listed) < len(main))
+        headings = [
+            "Zone",
+            "Land with data, km²",
+            f"g C per m², {label(shown[0])}",
+            *(f"Pg C, {label(name)}" for name in shown),
+        ]
+        section.parts.append(Table(f"By {zoning}, per year{cut}", headings, rows))
+    return [section]
+
+
+def _differences(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: Gallery) -> list[Section]:
+    base, totals = shown[0], _global(means).total_pgc
+    if len(totals) < 2:
+        return []
+    rows = [
+        [str(name), f"{total - totals[base]:+.3g}", f"{total / totals[base] - 1:+.1%}" if totals[base] else "-"]
+        for name, total in totals.drop(base).items()
+    ]
+    pictures = []
+    for name in shown[1:]:
+        change = atlas.maps[flux_map(name)] - atlas.maps[flux_map(base)]
+        title = f"{label(name, 24)} minus {label(base, 24)}: {totals[name] - totals[base]:+.3g} Pg C yr⁻¹"
+        drawn, _ = atlas.draw(change, title, f"Difference ({ANNUAL_FLUX})", diverging_levels(change), "RdBu_r", "both")
+        pictures.append(gallery.add(drawn, f"difference_{name}", f"{name} minus {base}. Each map has its own scale."))
+    return [Section("Differences", [Table(f"Against {base}", ["Scenario", "Pg C per year", "Share"], rows), pictures])]
+
+
+def _inputs(result: Result) -> Section:
+    inputs = [[key, text] for key, text in result.manifest["inputs"].items()]
+    scenarios = []
+    for name, scenario in result.manifest["scenarios"].items():
+        written = result.manifest["recipe"]["scenarios"][name]
+        settings = [f"{key} {value:.5g}" for key, value in scenario["parameters"].items()]
+        settings += ["blended with the disturbed set"] * ("disturbed_fraction" in written)
+        settings += [f"temperature {written['temperature_change']:+g} °C"] * bool(written["temperature_change"])
+        settings += [f"precipitation × {written['precipitation_factor']:g}"] * (written["precipitation_factor"] != 1)
+        scenarios.append([name, scenario["model"], ", ".join(settings)])
+    section = Section("Inputs", [Table("As they were read", ["Key", "Input"], inputs, 2)])
+    section.parts += [
+        Table("Scenarios", ["Scenario", "Model", "Parameters and changes"], scenarios, 3),
+        "A total is the flux × days × cell area × land fraction, on a sphere. In models A to D the flux is 0 below "
+        "−13.3 °C, and temperature is capped at 33.5 °C.",
+    ]
+    if "builtin:climate" in " ".join(result.manifest["fingerprints"]):
+        section.parts.append(
+            "Contains modified Copernicus Climate Change Service information (ERA5, ECMWF; CC BY 4.0)."
+        )
+    return section

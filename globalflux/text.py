@@ -1,0 +1,55 @@
+"""Text in and out: decoding it however it was saved, names as file names, and numbers for people."""
+
+import codecs
+import math
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+FALLBACK_ENCODING = "cp1252"
+_UNSAFE_IN_FILE_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*%\[\]#]|^[. -]|[. ]$')
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def encoding_of(content: bytes) -> str:
+    """The encoding that the bytes mark or prove, else the Western Windows code page."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if not content.isascii():
+        try:
+            content.decode("utf-8")
+        except UnicodeDecodeError:
+            return FALLBACK_ENCODING
+    return "utf-8"
+
+
+def file_stem(name: str) -> str:
+    """A name as one file name on any system. Different names stay different.
+
+    >>> file_stem("forêt"), file_stem("../x")
+    ('forêt', '%2E.%2Fx')
+    """
+    stem = _UNSAFE_IN_FILE_NAME.sub(lambda match: f"%{ord(match[0]):02X}", name)
+    return f"%{ord(stem[0]):02X}{stem[1:]}" if _WINDOWS_DEVICE.fullmatch(stem) else stem
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """A number with so many significant digits, without an exponent unless it is tiny.
+
+    >>> figure(79.7312), figure(1104.3), figure(0.00403822), figure(float("nan"))
+    ('79.73', '1,104', '0.004038', '-')
+    """
+    if not math.isfinite(value):
+        return "-"
+    if abs(value) < 1e-6:
+        return f"{value:.{digits - 1}g}"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"

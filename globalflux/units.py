@@ -1,0 +1,187 @@
+"""Units as files and people spell them.
+
+General unit libraries are not used because their mistakes here are silent: they read `C` as coulomb, turn
+`degrees Celsius` into an angle times a temperature, and give every month 30.44 days.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+GRAMS_C_PER_MOLE = 12.011
+GRAMS_CO2_PER_MOLE = 44.009
+CARBON_IN_DRY_MATTER = 0.45
+SECONDS_PER_DAY = 86_400.0
+UMOL_TO_GC_PER_DAY = 1e-6 * GRAMS_C_PER_MOLE * SECONDS_PER_DAY
+
+Per = Literal["step", "day", "month", "year"]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """How to reach a quantity's own unit: value * scale + offset.
+
+    A flow (rain, carbon) also has `per`, the time that one value covers. An area, read as a share, is `per_cell`.
+    """
+
+    scale: float = 1.0
+    offset: float = 0.0
+    per: Per | None = None
+    per_cell: bool = False
+
+
+def _spellings(table: dict[str, Unit]) -> dict[str, Unit]:
+    return {spelling: unit for spellings, unit in table.items() for spelling in spellings.split()}
+
+
+def _squeeze(text: str) -> str:
+    return re.sub(r"[\s_*^()\[\]]", "", _plain(text).lower())
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
+    return text.replace("−", "-").replace("–", "-").replace("\u03bc", "u").strip()
+
+
+_TEMPERATURES = _spellings(
+    {
+        "c celsius celcius centigrade": Unit(),
+        "k kelvin kelvins": Unit(offset=-273.15),
+        "f fahrenheit": Unit(5 / 9, -160 / 9),
+    }
+)
+_RATIOS = _spellings(
+    {
+        "1 - 0-1 0..1 0to1 fraction frac proportion share unitless dimensionless none 1/1 m2/m2 m2m-2 "
+        "m3/m3 m3m-3 cm3/cm3 cm3cm-3 v/v vol/vol fractionofgridcell": Unit(),
+        "% percent percentage pct vol% %vol %v/v 0-100": Unit(0.01),
+    }
+)
+_AREAS = _spellings(
+    {
+        "km2 km2/gridcell km2/cell km2pergridcell": Unit(per_cell=True),
+        "ha hectare hectares": Unit(0.01, per_cell=True),
+        "m2": Unit(1e-6, per_cell=True),
+    }
+)
+
+
+def temperature(text: str) -> Unit | None:
+    """To degrees Celsius.
+
+    >>> temperature("degrees Celsius"), temperature("degK").offset
+    (Unit(scale=1.0, offset=0.0, per=None, per_cell=False), -273.15)
+    """
+    return _TEMPERATURES.get(re.sub(r"^(degrees?|deg\.?|°|o(?=[cf]$))|degrees?$", "", _squeeze(text)))
+
+
+def as_stored(text: str) -> Unit:
+    """For numbers that no unit changes."""
+    return Unit()
+
+
+def ratio(text: str) -> Unit | None:
+    """To a plain number, where 1 is the whole."""
+    return _RATIOS.get(_squeeze(text))
+
+
+def share(text: str) -> Unit | None:
+    """A ratio, or an area in each cell as HYDE gives it."""
+    return ratio(text) or _AREAS.get(_squeeze(text))
+
+
+# Each word as (size, dimension, power); sizes are in grams, metres and days.
+_WORDS: dict[str, tuple[float, str, int]] = {
+    word: meaning
+    for words, meaning in {
+        "kg kilogram kilograms": (1e3, "mass", 1),
+        "g gram grams": (1.0, "mass", 1),
+        "mg": (1e-3, "mass", 1),
+        "ug": (1e-6, "mass", 1),
+        "Mg t tonne tonnes": (1e6, "mass", 1),
+        "mol": (1.0, "moles", 1),
+        "mmol": (1e-3, "moles", 1),
+        "umol micromol micromole micromoles": (1e-6, "moles", 1),
+        "m meter meters metre metres": (1.0, "length", 1),
+        "cm centimeter centimeters centimetre centimetres": (1e-2, "length", 1),
+        "mm millimeter millimeters millimetre millimetres": (1e-3, "length", 1),
+        "in inch inches": (0.0254, "length", 1),
+        "ha": (1e4, "length", 2),
+        "s sec second seconds": (1 / SECONDS_PER_DAY, "day", 1),
+        "min minute": (1 / 1440, "day", 1),
+        "h hr hour hours": (1 / 24, "day", 1),
+        "d day days": (1.0, "day", 1),
+        "mon mo mth month months": (1.0, "month", 1),
+        "y yr a year years annum": (1.0, "year", 1),
+    }.items()
+    for word in words.split()
+}
+_SUBSTANCES = (
+    (r"co2[-_ ]?c(?![a-z])|c[-_]co2|carbon", 1.0),
+    (r"co2", GRAMS_C_PER_MOLE / GRAMS_CO2_PER_MOLE),
+    (r"dry[ _]?(matter|mass|weight)|d[mw](?![a-z])", CARBON_IN_DRY_MATTER),
+    (r"(?<![a-z])c(?![a-z])|(?<=[gt])c(?![a-z])|(?<=mol)c(?![a-z])", 1.0),
+)
+
+
+def _flow(text: str) -> tuple[float, dict[str, int], Per] | None:
+    """The size, the dimensions other than time, and the time unit of something like `kg/m^2/s`."""
+    text = re.sub(r"\bper\b", "/", re.sub(r"\*\*|[\^{}]", "", text.replace("_", " ")))
+    text = re.sub(r"/\s*\(([^)]*)\)", lambda group: "/" + "/".join(re.split(r"[\s*·]+", group[1].strip())), text)
+    factor = r"(/?)[\s(]*([A-Za-z]+)(?:\s?(-\d)|(\d))?[\s.*·⋅)]*"
+    if len(text) > 80 or re.sub(factor, "", text).strip():
+        return None
+    size, powers = 1.0, Counter[str]()
+    for slash, word, negative, positive in re.findall(factor, text):
+        meaning = _WORDS.get(word) or (_WORDS.get(word.lower()) if word not in ("MG", "mG") else None)
+        if meaning is None:
+            return None
+        exponent = int(negative or positive or 1)
+        exponent = -abs(exponent) if slash else exponent
+        size *= meaning[0] ** exponent
+        powers[meaning[1]] += meaning[2] * exponent
+    times: tuple[Per, ...] = ("day", "month", "year")
+    per = [time for time in times if powers[time]]
+    if len(per) > 1 or (per and powers.pop(per[0]) != -1):
+        return None
+    return size, {name: power for name, power in powers.items() if power}, per[0] if per else "step"
+
+
+def water_flow(text: str) -> Unit | None:
+    """To millimetres of water.
+
+    >>> unit = water_flow("Kg/m^2/s")
+    >>> round(unit.scale), unit.per
+    (86400, 'day')
+    """
+    text = re.sub(r"(?i)(of )?water( equivalent)?|h2o", " ", _plain(text)).strip()
+    parsed = _flow("mm/month" if text.lower() == "mm/m" else text)
+    if parsed is None:
+        return None
+    size, dimensions, per = parsed
+    if dimensions == {"length": 1}:
+        return Unit(size * 1e3, per=per)
+    return Unit(size * 1e-3, per=per) if dimensions == {"mass": 1, "length": -2} else None
+
+
+def carbon_flow(text: str) -> Unit | None:
+    """To grams of carbon per square metre. A mass is of carbon unless it says CO2 or dry matter.
+
+    >>> round(carbon_flow("umol CO2 m-2 s-1").scale, 4), carbon_flow("Mg C/ha/yr").scale
+    (1.0378, 100.0)
+    """
+    text, carbon_share = _plain(text), 1.0
+    for pattern, fraction in _SUBSTANCES:
+        text, found = re.subn(pattern, " ", text, count=1, flags=re.IGNORECASE)
+        if found:
+            carbon_share = fraction
+            break
+    parsed = _flow(text)
+    if parsed is None:
+        return None
+    size, dimensions, per = parsed
+    if dimensions == {"moles": 1, "length": -2}:
+        return Unit(size * GRAMS_C_PER_MOLE, per=per)
+    return Unit(size * carbon_share, per=per) if dimensions == {"mass": 1, "length": -2} else None

@@ -1,0 +1,1 @@
+"""NetCDF, Zarr, GeoTIFF, tables, and the folder that holds them."""

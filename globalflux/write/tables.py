@@ -1,0 +1,43 @@
+"""CSV files in which users' names stay text, in a spreadsheet too."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_NUMBER = re.compile(r"-\d+(\.\d+)?")
+NAME_COLUMNS = ("scenario", "zoning", "zone")
+
+
+def as_text(name: object) -> object:
+    """A leading apostrophe keeps a spreadsheet from running a name as a formula.
+
+    >>> as_text("=1+1"), as_text("-5"), as_text("tundra")
+    ("'=1+1", '-5', 'tundra')
+    """
+    return f"'{name}" if isinstance(name, str) and _FORMULA.match(name) and not _NUMBER.fullmatch(name) else name
+
+
+def write_table(path: Path, parts: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
+    """One table, which may come in parts with the same columns."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for index, part in enumerate([parts] if isinstance(parts, pd.DataFrame) else parts):
+            part = part.rename(columns=as_text)
+            for column in part.columns[[dtype.kind == "O" for dtype in part.dtypes]]:
+                part[column] = part[column].map({name: as_text(name) for name in part[column].unique()})
+            part.to_csv(file, index=False, header=index == 0, float_format="%.10g", lineterminator="\n")
+
+
+def read_back(path: Path) -> pd.DataFrame:
+    """A table that `write_table` wrote, with its names as they were. A zone called NA is not missing."""
+    columns = pd.read_csv(path, nrows=0).columns
+    names = [column for column in columns if column in NAME_COLUMNS]
+    table = pd.read_csv(path, dtype=dict.fromkeys(names, str), keep_default_na=False, na_values=[""])
+    for column in names:
+        plain = {name: name[1:] if name[0] == "'" and _FORMULA.match(name) else name for name in table[column].unique()}
+        table[column] = table[column].map(plain)
+    numbers = {column: float for column in columns if re.search(r"_(pgc|km2|m2|low|high)$", column)}
+    return table.astype(numbers | ({"year": "Int64"} if "year" in table else {}))
