@@ -36,7 +36,10 @@ class Plan:
 
     def describe(self) -> str:
         count = len(self.bands) * len(self.spans)
-        return f"{count} block{'s' * (count > 1)} of up to {max(span.count for span in self.spans)} months by {self.rows} rows"
+        return (
+            f"{count} block{'s' * (count > 1)} of up to {max(span.count for span in self.spans)} months by "
+            f"{self.rows} rows"
+        )
 
 
 def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:

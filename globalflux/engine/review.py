@@ -58,7 +58,10 @@ def _review_precipitation(totals: Totals, notes: Notes) -> None:
     judge_precipitation(usual, area.max(), field.key, all(layer.units_stated for layer in field.layers), notes)
     for year, mean in zip(years, monthly, strict=True):
         if year.count == 12 and not np.isnan(mean) and not usual / _ODD_YEAR <= mean <= usual * _ODD_YEAR:
-            doubt = f"{field.key} averages {mean:.3g} mm a month in {year.first // 12}, against {usual:.3g} in a usual year."
+            doubt = (
+                f"{field.key} averages {mean:.3g} mm a month in {year.first // 12}, against {usual:.3g} in a "
+                "usual year."
+            )
             mend = "Check that year's values and units, or leave it out with `period`."
             if area.max() > CONTINENTAL_KM2:
                 raise InputError(f"{doubt}\n{mend}")

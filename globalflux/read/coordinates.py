@@ -47,6 +47,8 @@ def _coordinate(header: Header, variable: Variable, axis: str) -> Variable | Non
 
 def gridded_variables(header: Header) -> list[Variable]:
     numeric = [each for each in header.variables.values() if each.dtype.kind in "fiub" and each.stored and each.dims]
+    bounds = {each.text("bounds") for each in header.variables.values()}
+    numeric = [each for each in numeric if each.name not in bounds]
     gridded = [each for each in numeric if _coordinate(header, each, "lat") and _coordinate(header, each, "lon")]
     gridded = [
         each for each in gridded if len(each.dims) > 1 and each.text("standard_name") not in ("latitude", "longitude")

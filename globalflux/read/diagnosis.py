@@ -38,7 +38,10 @@ def _mends(unit: str, values: Array, quantity: Quantity, lengths: dict[str, floa
     if len(bad) == 1 and good.any():
         yield f"If {bad[0]:.9g} marks missing cells, add `missing: {bad[0]:.9g}` to {key}. If not, correct the file."
     if good.mean() > 0.99:
-        yield f"Only {np.count_nonzero(~good):,} values are impossible. Correct them, or list them under `missing:` in {key}."
+        yield (
+            f"Only {np.count_nonzero(~good):,} values are impossible. Correct them, or list them under `missing:` "
+            f"in {key}."
+        )
     other_units = [text for text in quantity.examples if possible(text).all()]
     # Tenths of a degree from 180 to 330 would pass for kelvin, but a real record strays outside.
     for text in other_units[:1]:
@@ -52,7 +55,10 @@ def _mends(unit: str, values: Array, quantity: Quantity, lengths: dict[str, floa
             if possible(text, scale).all() and text == "K":
                 yield f"It looks like {name} of a kelvin. If so, add `scale: {scale}` and `units: K` to {key}."
     if quantity.lowest == 0 and values.min() < 0:
-        yield f"Some are clearly negative. Give actual amounts, not anomalies, or list fill values under `missing:` in {key}."
+        yield (
+            "Some are clearly negative. Give actual amounts, not anomalies, or list fill values under `missing:` "
+            f"in {key}."
+        )
     yield f"State what it holds with `units:`, `scale:`, `offset:` or `missing:` in {key}."
 
 

@@ -31,7 +31,9 @@ class GdalArray:
 
         bands = list(self.bands[window[0]])
         with rasterio.Env(GDAL_CACHEMAX=64 << 20), _open(self.path) as dataset:
-            values = dataset.read(bands, window=[(part.start, part.stop) for part in window[1:]], masked=self.decoded)
+            values = dataset.read(
+                bands, window=tuple((part.start, part.stop) for part in window[1:]), masked=self.decoded
+            )
             if not self.decoded:
                 return values
             scales, offsets = (

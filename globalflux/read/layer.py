@@ -158,7 +158,10 @@ class Layer:
     def describe(self) -> str:
         unit = " and ".join(dict.fromkeys(piece.unit_text for piece in self.pieces))
         files = f" ({len(self.pieces)} files)" if len(self.pieces) > 1 else ""
-        return f"'{self.variable}' of {self.name}{files}, in {unit or 'no unit'}; {self.schedule.describe()}; {self.grid.describe()}"
+        return (
+            f"'{self.variable}' of {self.name}{files}, in {unit or 'no unit'}; {self.schedule.describe()}; "
+            f"{self.grid.describe()}"
+        )
 
 
 def read_window(piece: Piece, window: Window) -> Array:

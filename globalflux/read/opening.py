@@ -50,7 +50,8 @@ def open_layer(
     for part in parts[1:]:
         if not part.placement.grid.matches(first.placement.grid):
             raise InputError(
-                f"{first.header.name} and {part.header.name} are on different grids ({first.placement.grid.describe()}; "
+                f"{first.header.name} and {part.header.name} are on different grids "
+                f"({first.placement.grid.describe()}; "
                 f"{part.placement.grid.describe()}).\nNarrow the glob of {key} to one product, or merge tiles first."
             )
         if all(

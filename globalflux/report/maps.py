@@ -18,7 +18,7 @@ from globalflux.write.summary import Summary
 
 _MOST_COLUMNS = 1200
 _PIXELS = 1150
-_SEA, _NO_DATA = "#e8f0f5", "#b9b9b9"
+_SEA, _NO_DATA = "#dce7ee", "#b9b9b9"
 
 
 def overview(summary: Summary, names: list[str]) -> tuple[dict[str, Array], Array, int]:
@@ -85,7 +85,7 @@ class Atlas:
         margin = 0.01 if self.east - self.west > 300 else 0.09
         axes = figure.add_axes((margin, 1.08 / height, 1 - 2 * margin, self.height / height))
         bins = len(levels) - 1 + {"max": 1, "both": 2}[ends]
-        palette = ListedColormap(mpl.colormaps[colours](np.linspace(0.03, 0.97, bins)))
+        palette = ListedColormap(mpl.colormaps[colours](np.linspace(0.03 if ends == "both" else 0.1, 0.97, bins)))
         scale = mpl.cm.ScalarMappable(BoundaryNorm(levels, bins, extend=ends), palette)  # type: ignore[arg-type]
         image = np.full((*self.frame.shape, 4), 255, np.uint8)
         image[self.frame] = 255 * np.array(mpl.colors.to_rgba(_SEA))

@@ -1,0 +1,25 @@
+"""Make the inputs (about 6 GB, kept for next time), run the benchmarks and print their figures."""
+
+import argparse
+import platform
+from pathlib import Path
+
+from benchmarks import grids
+from globalflux.engine.schedule import thread_count
+
+ALL = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid)
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in ALL}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
+parser.add_argument(
+    "--work", type=Path, default=Path(__file__).parent / "work", help="the folder for inputs and outputs"
+)
+arguments = parser.parse_args()
+if unknown := set(arguments.names) - set(BENCHMARKS):
+    parser.error(f"unknown benchmark: {', '.join(unknown)}")
+arguments.work.mkdir(parents=True, exist_ok=True)
+print(f"{thread_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in arguments.names or BENCHMARKS:
+    print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+    BENCHMARKS[name](arguments.work.absolute())

@@ -1,0 +1,35 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import globalflux
+from tests import outside
+from tests.climate import Study
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("GLOBALFLUX_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def study(tmp_path):
+    return Study(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    return outside.shared_data()
+
+
+@pytest.fixture(scope="session")
+def builtin_run(tmp_path_factory):
+    return globalflux.run(out=tmp_path_factory.mktemp("builtin"))
+
+
+@pytest.fixture(scope="session")
+def paper_run(shared, tmp_path_factory):
+    settings = {"outputs": {"formats": ["netcdf"], "report": False}}
+    return globalflux.run(shared / "cases/paper.yaml", tmp_path_factory.mktemp("paper"), settings=settings)

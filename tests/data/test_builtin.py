@@ -1,0 +1,7 @@
+from globalflux.read.sources import BUILTIN_FOLDER
+
+
+def test_the_grids_are_small_and_credited():
+    grids, credits = list(BUILTIN_FOLDER.glob("*.nc")), (BUILTIN_FOLDER / "CREDITS.md").read_text()
+    assert 0 < sum(path.stat().st_size for path in grids) <= 8_000_000
+    assert all(path.name in credits for path in grids)

@@ -1,0 +1,178 @@
+"""Kills, failed writes, and folders that are taken."""
+
+import errno
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+import globalflux
+from globalflux import GlobalfluxError, InputError
+from globalflux.engine import kernel, outputs
+from globalflux.write.folder import open_folder
+from tests import outside
+from tests.climate import climate, fraction
+
+BLOCK_SIZE, BLOCKS = 3000, 9
+# Runs the command line, but sends itself a signal on the given call of a function.
+SABOTEUR = """
+import functools, importlib, itertools, os, sys
+module, name, fatal, number = sys.argv[1:5]
+*owners, name = name.split(".")
+owner = functools.reduce(getattr, owners, importlib.import_module(module))
+original, calls = getattr(owner, name), itertools.count(1)
+def sabotaged(*arguments, **options):
+    if next(calls) == int(fatal):
+        os.kill(os.getpid(), int(number))
+    return original(*arguments, **options)
+setattr(owner, name, sabotaged)
+del sys.argv[1:5]
+from globalflux.cli import main
+main()
+"""
+
+
+@pytest.fixture
+def recipe(study):
+    keys = study.recipe(climate(3, step=10), land=fraction(10), formats=["netcdf", "zarr", "geotiff"])
+    (path := study.path("recipe.yaml")).write_text(yaml.safe_dump(keys))
+    return path
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    blocks, original = [], kernel.compute_block
+    monkeypatch.setattr(kernel, "compute_block", lambda work, block: (blocks.append(block), original(work, block)))
+    return blocks
+
+
+def run(recipe, out, **options):
+    return globalflux.run(recipe, out, block_size=BLOCK_SIZE, **options)
+
+
+def contents(folder):
+    """Every result's bytes, but for the two that hold the time of day."""
+    files = [path for path in folder.rglob("*") if path.is_file() and ".globalflux" not in path.parts]
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files if path.name not in ("run.json", "summary.npz")}
+
+
+def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
+    line = [*where, int(number), "run", recipe, "--out", out, "--block-size", BLOCK_SIZE, *options]
+    return subprocess.run([sys.executable, "-c", SABOTEUR, *map(str, line)], capture_output=True, text=True, timeout=120)
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        ("globalflux.engine.kernel", "compute_block", 6),
+        ("globalflux.write.zarr", "write_chunk", 50),
+        ("globalflux.engine.outputs", "write_geotiff", 1),
+        ("globalflux.write.folder", "Folder._discard", 4),
+        ("globalflux.write.folder", "Folder.clear_private", 1),
+    ],
+    ids=lambda where: where[1],
+)
+def test_a_killed_run_carries_on(study, recipe, computed, where):
+    out = study.path("out")
+    assert killed(recipe, out, *where).returncode == -signal.SIGKILL
+    assert (out / "run.json").exists() == (where[1] == "Folder.clear_private")
+    left, done = contents(out), len(list(out.glob(".globalflux/work-*/blocks/*.npz")))
+    run(recipe, out)
+    assert len(computed) == BLOCKS - done < BLOCKS
+    undisturbed = contents(run(recipe, study.path("clean")).path)
+    assert contents(out) == undisturbed
+    assert left.items() <= undisturbed.items(), "whatever was visible was whole"
+    assert [path.name for path in (out / ".globalflux").iterdir()] in ([], ["lock"])
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c(study, recipe, computed, number):
+    stopped = killed(recipe, study.path("out"), "globalflux.engine.kernel", "compute_block", 4, number=number)
+    assert (stopped.returncode, "Traceback" in stopped.stderr, "same command" in stopped.stderr) == (130, False, True)
+    with pytest.raises(InputError, match="not complete"):
+        globalflux.open_run(study.path("out"))
+    run(recipe, study.path("out"))
+    assert len(computed) < BLOCKS
+
+
+@pytest.mark.parametrize(("module", "name", "fatal"), [(kernel.zarr, "write_chunk", 60), (outputs, "write_netcdf", 2)])
+def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
+    original, calls = getattr(module, name), []
+
+    def failing(*arguments):
+        calls.append(1)
+        if len(calls) == fatal:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return original(*arguments)
+
+    monkeypatch.setattr(module, name, failing)
+    with pytest.raises(GlobalfluxError, match="No space left"):
+        run(recipe, study.path("out"))
+    assert contents(study.path("out")) == {}
+    run(recipe, study.path("out"))
+    assert len(computed) <= BLOCKS + 1
+    assert contents(study.path("out")) == contents(run(recipe, study.path("clean")).path)
+
+
+@pytest.mark.parametrize("most_bytes", [2_000, 30_000, 100_000])
+def test_writes_that_the_system_refuses(study, recipe, most_bytes):
+    limit = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({most_bytes},) * 2); from globalflux.cli import main; main()"
+    line = [sys.executable, "-B", "-c", limit, "run", recipe, "--out", study.path("out"), "--block-size", str(BLOCK_SIZE)]
+    failed = subprocess.run(line, capture_output=True, text=True, timeout=120)
+    assert (failed.returncode, "Traceback" in failed.stderr) == (2, False), failed.stderr
+    assert contents(run(recipe, study.path("out")).path) == contents(run(recipe, study.path("clean")).path)
+
+
+def test_a_damaged_block_is_computed_again(study, recipe):
+    killed(recipe, out := study.path("out"), "globalflux.engine.outputs", "write_table", 1)
+    block = next(out.glob(".globalflux/work-*/blocks/*.npz"))
+    block.write_bytes(block.read_bytes()[:500] + b"\xaa" * 50 + block.read_bytes()[550:])
+    assert contents(run(recipe, out).path) == contents(run(recipe, study.path("clean")).path)
+
+
+def test_changed_inputs_are_noticed(study, recipe, computed):
+    killed(recipe, out := study.path("out"), "globalflux.engine.kernel", "compute_block", 6)
+    study.save(climate(3, step=10, seed=9), Path(yaml.safe_load(recipe.read_text())["inputs"]["temperature"]).name)
+    with pytest.raises(InputError, match="different run"):
+        run(recipe, out)
+    run(recipe, out, overwrite=True)
+    assert len(computed) == BLOCKS
+
+
+def test_the_same_run_is_not_repeated(study, recipe, computed):
+    first = run(recipe, study.path("out"))
+    assert run(recipe, first.path).manifest == first.manifest
+    assert len(computed) == BLOCKS
+    (first.path / "baseline.nc").unlink()
+    assert (run(recipe, first.path).path / "baseline.nc").exists()
+
+
+def test_an_earlier_run_stays_whole_until_the_new_one_is(study, recipe):
+    out = run(recipe, study.path("out")).path
+    (out / "support/mine.txt").write_text("mine")
+    before, change = contents(out), {"scenarios": {"other": {"model": "A"}}}
+    with pytest.raises(InputError, match="--overwrite"):
+        run(recipe, out, settings=change)
+    killed(recipe, out, "globalflux.engine.outputs", "write_geotiff", 1, options=["--overwrite", "--set", "scenarios={other: {model: A}}"])
+    assert contents(out) == before
+    assert globalflux.open_run(out).scenarios == ["baseline"]
+    assert run(recipe, out, settings=change, overwrite=True).scenarios == ["other"]
+    assert not list(out.glob("baseline*"))
+    assert (out / "support/mine.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["annual.csv", "run.json", "baseline.nc", "support"])
+def test_files_of_others_are_never_replaced(study, recipe, computed, name):
+    study.path(f"out/{name}").write_text("mine")
+    with pytest.raises(InputError, match="did not write"):
+        run(recipe, study.path("out"), overwrite=True)
+    assert (study.path(f"out/{name}").read_text(), computed) == ("mine", [])
+
+
+def test_a_folder_in_use_is_refused(study, recipe):
+    with open_folder(study.path("out"), "run.json"):
+        refused = outside.command("run", recipe, "--out", study.path("out"))
+    assert (refused.returncode, "in use" in refused.stderr) == (2, True)
