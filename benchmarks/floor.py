@@ -4,6 +4,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import deflate
 import h5py
 from isal import isal_zlib
 
@@ -32,7 +33,7 @@ def floor_seconds(inputs: dict[str, Path], output: Path) -> float:
 
 
 def _inflate(chunk: bytes) -> int:
-    return len(isal_zlib.decompress(chunk, bufsize=4 * 360 * 720 + 1))
+    return len(deflate.zlib_decompress(chunk, 4 * 360 * 720))
 
 
 def _deflate(chunk: bytes) -> int:

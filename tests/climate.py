@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 import rasterio
 import xarray as xr
-from rasterio.transform import from_origin
 
 import globalflux
 
@@ -102,7 +101,7 @@ class Study:
 
     def tiff(self, array, name=None, scale=1, offset=0, **profile):
         values, step = np.reshape(array.values, (-1, *array.shape[-2:])), float(array.lon[1] - array.lon[0])
-        corner = from_origin(float(array.lon[0]) - step / 2, float(array.lat[0]) + step / 2, step, step)
+        corner = rasterio.Affine(step, 0, float(array.lon[0]) - step / 2, 0, -step, float(array.lat[0]) + step / 2)
         profile = {"driver": "GTiff", "crs": "EPSG:4326", "transform": corner, "dtype": values.dtype} | profile
         count, height, width = values.shape
         with rasterio.open(path := self.path(name, ".tif"), "w", count=count, height=height, width=width, **profile) as file:

@@ -1,5 +1,7 @@
 """The command line: it parses arguments, calls the Python function and prints."""
 
+import atexit
+import gc
 import signal
 import sys
 from typing import Annotated
@@ -32,6 +34,9 @@ def _overview(
 def main() -> None:
     # A queue ends jobs with SIGTERM; treating it as Ctrl-C shuts the workers down too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Imports make many objects and no garbage, and arrays are freed without the collector.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     show_notes()
     try:
         app(prog_name="globalflux")

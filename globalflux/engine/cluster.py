@@ -27,7 +27,7 @@ _PATIENCE = 600.0
 class Profile(Strict):
     kind: Annotated[Literal["local", "slurm", "pbs", "sge", "lsf"], BeforeValidator(lower_case)]
     jobs: int = Field(1, ge=1, le=100_000)
-    wait: float = Field(_PATIENCE, gt=0)  # seconds without any worker before giving up
+    wait: float = Field(default=_PATIENCE, gt=0)  # seconds without any worker before giving up
     options: dict[str, Any] = {}
 
 
@@ -138,10 +138,17 @@ def _submit(profile: Profile, options: dict[str, Any], scratch: Path, stack: Exi
         log.warning("%s cannot stand in a job script, so the queue keeps the workers' logs in its usual place.", logs)
     started = stack.enter_context(kind(**options))
     (logs / "job.sh").write_text(started.job_script(), encoding="utf-8")
-    started.scale(jobs=profile.jobs)
+
+    async def submit() -> None:
+        started.scale(jobs=profile.jobs)
+        await started._correct_state()  # left to itself, dask only logs a refused submission
+
     try:
-        started.sync(started._correct_state)  # otherwise a refused submission is only logged
+        started.sync(submit)
     except RuntimeError as error:
+        for job in started.workers.values():
+            if job.job_id is None:
+                job.status = type(job.status).failed  # or closing the cluster trips over it
         reason = str(error).rpartition("stderr:")[2].strip()
         raise ClusterError(f"the queue refused the job: {reason}\nSee the job script {logs / 'job.sh'}.") from error
     return started, logs

@@ -111,20 +111,20 @@ class _Output:
     def __init__(self, work: Work, block: Block, index: int, inputs: Inputs, archive: Archive) -> None:
         self.work, self.block, self.index, self.inputs, self.archive = work, block, index, inputs, archive
         self.formats = work.job.formats
-        if "netcdf" in self.formats or "zarr" in self.formats:
-            self.cells = inputs.band.cells[inputs.live]
-            self.chunk = np.full(work.plan.rows * inputs.band.width, np.nan, np.float32)
+        self.cells, size = inputs.band.cells[inputs.live], work.plan.rows * inputs.band.width
+        if "netcdf" in self.formats:
+            self.encode = netcdf.chunk_encoder(self.cells, size)
+        if "zarr" in self.formats:
+            self.chunk = np.full(size, np.nan, np.float32)
 
     def write_steps(self, year: Timeline, flux: Array) -> None:
-        if "netcdf" not in self.formats and "zarr" not in self.formats:
-            return
         timeline, annual = self.work.job.timeline, self.work.job.variants[self.index].annual
         first = year.first // 12 - timeline.whole_years.start if annual else year.first - timeline.first
         for step, values in enumerate(flux, first):
-            self.chunk[self.cells] = values
             if "netcdf" in self.formats:
-                self.archive.file.writestr(f"{self.index}/chunk/{step}", netcdf.encode_chunk(self.chunk))
+                self.archive.file.writestr(f"{self.index}/chunk/{step}", self.encode(values))
             if "zarr" in self.formats:
+                self.chunk[self.cells] = values
                 zarr.write_chunk(self.work.zarr_path(self.index), step, self.block.band, self.chunk, self.work.folder)
 
     def write_year(self, year: Timeline, annual: Array) -> None:

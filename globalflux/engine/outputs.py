@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from globalflux.write.zarr import write_metadata
 
 LAND_AREA = "support/land_area.nc"
 CLIMATE_TABLE = "support/climate.csv"
+_WRITERS = 2  # each file has one, and more would only queue for the disk
 _ENDINGS = {"netcdf": ".nc", "zarr": ".zarr", "geotiff": "_annual.tif"}
 
 
@@ -49,29 +51,45 @@ def note_outputs(job: Job, notes: Notes) -> None:
 
 def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:
     job = work.job
-    write_table(folder / "annual.csv", totals.annual())
-    write_table(folder / "monthly.csv", totals.monthly())
-    write_table(folder / CLIMATE_TABLE, totals.climate())
-    write_summary(folder / SUMMARY, job.domain, job.zones, _summary_bands(work))
-    if LAND_AREA in output_files(job):
-        attrs = {"long_name": "land in each cell, within the run's region", "units": "m2"}
-        land = Layout("land_area", attrs, job.domain.grid, work.plan.rows, {"title": f"{title}: land area"})
-        strips = ((band.rows.start, np.nan_to_num(band.spread(band.land_km2 * 1e6))) for band in _bands(work))
-        write_netcdf(folder / LAND_AREA, land, (encode_strip(land, *strip) for strip in strips))
-    for index, variant in enumerate(job.variants):
-        files, model = field_files(job, variant.name), variant.blend.model
-        about: dict[str, Any] = {"title": f"{title}: {variant.name}", "scenario": variant.name, "model": model.name}
-        about |= {"references": model.source, "comment": f"For totals, multiply by days and by {LAND_AREA}."}
-        layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, variant.annual, about)
-        if "netcdf" in files:
-            write_netcdf(folder / files["netcdf"], layout, _chunks(work, index))
-        if "zarr" in files:
-            shutil.copytree(work.zarr_path(index), folder / files["zarr"], copy_function=_link)
-            write_metadata(folder / files["zarr"], layout)
-        if "geotiff" in files:
-            years = ["climatology"] if job.timeline.climatology else [str(year) for year in job.timeline.whole_years]
-            tags = {key: about[key] for key in ("title", "scenario", "model")}
-            write_geotiff(folder / files["geotiff"], job.domain.grid, years, "g C m-2 yr-1", tags, _years(work, index))
+    with ThreadPoolExecutor(_WRITERS) as pool:
+        writes = [
+            pool.submit(_write_field, work, index, kind, folder / name, title)
+            for index, variant in enumerate(job.variants)
+            for kind, name in field_files(job, variant.name).items()
+        ]
+        try:
+            write_table(folder / "annual.csv", totals.annual())
+            write_table(folder / "monthly.csv", totals.monthly())
+            write_table(folder / CLIMATE_TABLE, totals.climate())
+            write_summary(folder / SUMMARY, job.domain, job.zones, _summary_bands(work))
+            if writes:
+                _write_land_area(work, folder / LAND_AREA, title)
+            for write in writes:
+                write.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _write_land_area(work: Work, path: Path, title: str) -> None:
+    attrs = {"long_name": "land in each cell, within the run's region", "units": "m2"}
+    layout = Layout("land_area", attrs, work.job.domain.grid, work.plan.rows, {"title": f"{title}: land area"})
+    strips = ((band.rows.start, np.nan_to_num(band.spread(band.land_km2 * 1e6))) for band in _bands(work))
+    write_netcdf(path, layout, (encode_strip(layout, *strip) for strip in strips))
+
+
+def _write_field(work: Work, index: int, kind: str, path: Path, title: str) -> None:
+    job, variant = work.job, work.job.variants[index]
+    tags = {"title": f"{title}: {variant.name}", "scenario": variant.name, "model": variant.blend.model.name}
+    about = tags | {"references": variant.blend.model.source, "comment": f"For totals, multiply by days and by {LAND_AREA}."}
+    layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, variant.annual, about)
+    if kind == "netcdf":
+        write_netcdf(path, layout, _chunks(work, index))
+    elif kind == "zarr":
+        shutil.copytree(work.zarr_path(index), path, copy_function=_link)
+        write_metadata(path, layout)
+    else:
+        years = ["climatology"] if job.timeline.climatology else [str(year) for year in job.timeline.whole_years]
+        write_geotiff(path, job.domain.grid, years, "g C m-2 yr-1", tags, _years(work, index))
 
 
 def _link(source: str, target: str) -> None:

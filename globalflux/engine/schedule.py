@@ -12,6 +12,8 @@ from dataclasses import replace
 from typing import Any
 from uuid import uuid4
 
+import numpy as np
+
 from globalflux.engine import band, kernel
 from globalflux.engine.cluster import Cluster
 from globalflux.engine.plan import Block
@@ -77,6 +79,9 @@ def thread_count() -> int:
 def _on_threads(graph: Graph, keys: list[Any], advance: Callable[[], None]) -> None:
     import dask.threaded
 
+    # glibc keeps freed memory for reuse only up to the largest piece that it has seen freed. Without this, it hands
+    # every block's arrays back to the system, and a tenth of the time goes into faulting them in again.
+    np.empty(31 << 20, np.uint8)
     wanted = set(keys)
     after_task = (None, None, None, lambda key, *_: advance() if key in wanted else None, None)
     # Leaving the pool waits for blocks under way, so none is still writing when the folder's lock is released.
@@ -89,7 +94,7 @@ def _on_cluster(graph: Graph, keys: list[Any], cluster: Cluster, advance: Callab
     from distributed.client import FutureCancelledError
 
     futures = cluster.client.get(graph, keys, sync=False)
-    finished, left, last_seen = as_completed(futures), len(futures), time.monotonic()
+    finished, left, last_seen = as_completed(futures, loop=cluster.client.loop), len(futures), time.monotonic()
     try:
         while left:
             batch = finished.next_batch(block=False)

@@ -13,7 +13,7 @@ from globalflux.engine.job import Job
 from globalflux.engine.plan import Plan, needs_unpacking
 from globalflux.grid.regrid import Overlap
 from globalflux.read.header import Window, assemble, chunk_corners
-from globalflux.read.layer import Layer, Piece, read_window
+from globalflux.read.layer import Layer, Piece, blamed_on
 from globalflux.read.sources import Field
 from globalflux.read.xarrays import MemoryArray
 from globalflux.read.zones import Classes
@@ -26,6 +26,7 @@ class TiledCube:
     tile: tuple[int, ...]
     dtype: np.dtype[Any]
     chunks: tuple[int, ...] = (1, 1, 1)  # any part is cheap to read
+    deflated_maps: None = None
 
     def path(self, corner: tuple[int, ...]) -> Path:
         return self.folder / f"{'.'.join(map(str, corner))}.npy"
@@ -47,7 +48,8 @@ class Tile:
         return isinstance(getattr(self.piece.cube, "stored", None), MemoryArray)
 
     def unpack(self) -> None:
-        values = np.ascontiguousarray(read_window(self.piece, self.window))
+        with blamed_on(self.piece):
+            values = np.ascontiguousarray(self.piece.cube.read(self.window))
         with atomic(self.path) as temporary, temporary.open("wb") as file:
             np.save(file, values)
 

@@ -105,4 +105,4 @@ class Overlap:
 def ratio(numerator: Array, denominator: Array, otherwise: float = np.nan) -> Array:
     """A quotient that is `otherwise` where there is nothing to divide by."""
     shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
-    return np.divide(numerator, denominator, out=np.full(shape, otherwise), where=denominator > 0)
+    return np.divide(numerator, denominator, out=np.full(shape, otherwise, float), where=denominator > 0)

@@ -112,12 +112,11 @@ def _require_units(layer: Layer) -> None:
 
 
 def likely_unit(quantity: Quantity, sample: Sample) -> str:
+    guesses: list[tuple[float, float, str, float]] = []
     if quantity.unit == "degC":
         guesses = [(-95, 60, "degC", 1), (170, 340, "K", 1), (-950, 600, "degC", 0.1), (1700, 3400, "K", 0.1)]
     elif quantity.unit == "mm/month":
         guesses = [(-1, 2e-6, "m/s", 1), (-1, 2e-3, "kg m-2 s-1", 1), (-1, 0.2, "m/day", 1), (-1, 9990, "mm/month", 1)]
-    else:
-        guesses = []
     for low, high, unit, scale in guesses:
         if low <= sample.low and sample.high <= high:
             line = f"`units: {quoted(unit)}`" + (f" and `scale: {scale}`" if scale != 1 else "")

@@ -1,7 +1,7 @@
 """One variable of one file as (step, row, column), whatever its dimensions are."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from globalflux.arrays import Array
 from globalflux.errors import InputError, listing, suggest
 from globalflux.notes import Notes
 from globalflux.read.header import Header, Stored, Variable, Window
+from globalflux.read.netcdf import DeflatedArray
 
 
 class Cube(Protocol):
@@ -18,6 +19,8 @@ class Cube(Protocol):
     def chunks(self) -> tuple[int, ...]: ...
     @property
     def dtype(self) -> np.dtype[Any]: ...
+    @property
+    def deflated_maps(self) -> DeflatedArray | None: ...
     def read(self, window: Window) -> Array: ...
 
 
@@ -31,6 +34,12 @@ class FileCube:
     # The indices on those other dimensions. ERA5's `expver` gives two, and the second fills the first's gaps.
     levels: tuple[tuple[int, ...], ...]
     fills: tuple[float, ...]
+
+    @property
+    def deflated_maps(self) -> DeflatedArray | None:
+        """The stored array, if it has the commonest layout, for which there is a shorter way."""
+        usual = self.axes == (0, 1, 2) and isinstance(self.stored, DeflatedArray) and self.stored.chunks[1:] == self.shape[1:]
+        return cast(DeflatedArray, self.stored) if usual else None
 
     def read(self, window: Window) -> Array:
         values = self._level(window, self.levels[0])

@@ -80,7 +80,7 @@ def decode(raw: Array, packing: Packing, factor: Array, offset: float, quantity:
     if packing.unsigned:
         raw = raw.view(raw.dtype.str.replace("i", "u"))
     precision = np.float32 if raw.dtype.itemsize <= 2 or raw.dtype.str[1:] == "f4" else np.float64
-    values = raw.astype(precision, copy=not raw.flags.writeable)
+    values: Array = raw.astype(precision, copy=not raw.flags.writeable)
     if not values.size:
         return values
     for fill in packing.fills:
@@ -118,7 +118,7 @@ def _screen(
     """The slow path, for values beyond some limit: make fill values missing, and refuse the impossible."""
 
     def count(found: Array, sentence: str) -> None:
-        if total := np.count_nonzero(found):
+        if total := int(np.count_nonzero(found)):
             tally[sentence] += total
 
     outside = (values < packing.valid[0]) | (values > packing.valid[1])

@@ -42,8 +42,12 @@ def _mends(unit: str, values: Array, quantity: Quantity, lengths: dict[str, floa
             f"Only {np.count_nonzero(~good):,} values are impossible. Correct them, or list them under `missing:` "
             f"in {key}."
         )
+    if quantity.lowest == 0 and values.min() < 0 and good[values >= 0].all():
+        yield (
+            "Some are clearly negative. Give actual amounts, not anomalies, or list fill values under `missing:` "
+            f"in {key}."
+        )
     other_units = [text for text in quantity.examples if possible(text).all()]
-    # Tenths of a degree from 180 to 330 would pass for kelvin, but a real record strays outside.
     for text in other_units[:1]:
         name = {"K": "kelvin", "%": "percent"}.get(text, text)
         yield f"It looks like {name}. If so, add `units: {quoted(text)}` to {key}."
@@ -54,11 +58,6 @@ def _mends(unit: str, values: Array, quantity: Quantity, lengths: dict[str, floa
         for text in quantity.examples:
             if possible(text, scale).all() and text == "K":
                 yield f"It looks like {name} of a kelvin. If so, add `scale: {scale}` and `units: K` to {key}."
-    if quantity.lowest == 0 and values.min() < 0:
-        yield (
-            "Some are clearly negative. Give actual amounts, not anomalies, or list fill values under `missing:` "
-            f"in {key}."
-        )
     yield f"State what it holds with `units:`, `scale:`, `offset:` or `missing:` in {key}."
 
 

@@ -1,11 +1,14 @@
 """One variable over all its files, read in globalflux's orientation and units."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from globalflux import hdf5
 from globalflux.arrays import Array
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
@@ -13,7 +16,6 @@ from globalflux.quantities import Quantity
 from globalflux.read.cube import Cube
 from globalflux.read.decoding import Impossible, Packing, Tally, decode
 from globalflux.read.diagnosis import contradiction
-from globalflux.read.header import Window
 from globalflux.read.schedule import Schedule
 from globalflux.units import Unit
 
@@ -61,7 +63,22 @@ class _Gatherer:
         self.size = height * width
         self.flat = None if cells.outer else self.rows * width + self.columns
 
-    def take(self, raw: Array) -> Array:
+    @cached_property
+    def picker(self) -> hdf5.Picker:
+        _, height, width = self.piece.cube.shape
+        return hdf5.Picker((self.rows + self.window[0].start) * width + self.columns + self.window[1].start, height * width)
+
+    def portion(self) -> int:
+        """How many steps to read at one go: whole chunks, within a bound on memory."""
+        depth = self.piece.cube.chunks[0]
+        held = len(self.rows) if self.flat is not None and self.piece.cube.deflated_maps else self.size
+        return depth * max(1, READ_VALUES // (held * depth))
+
+    def read(self, steps: slice) -> Array:
+        with blamed_on(self.piece):
+            if self.flat is not None and (maps := self.piece.cube.deflated_maps):
+                return maps.read_cells(steps, self.picker)
+            raw = self.piece.cube.read((steps, *self.window))
         if self.flat is not None:
             return raw.reshape(len(raw), -1).take(self.flat, axis=1, mode="clip")
         raw = raw.take(self.rows, axis=1)
@@ -119,8 +136,7 @@ class Layer:
             if gatherer is None or gatherer.piece.rows is not piece.rows or gatherer.piece.columns is not piece.columns:
                 gatherer = _Gatherer(cells, piece)
             gatherer.piece = piece
-            depth = piece.cube.chunks[0]
-            portion = depth * max(1, READ_VALUES // (gatherer.size * depth))
+            portion = gatherer.portion()
             while start < stop:
                 end = min(stop, start + portion - entries.steps[start] % portion)
                 yield gatherer, slice(start, end)
@@ -137,7 +153,7 @@ class Layer:
     ) -> Array:
         piece = gatherer.piece
         steps = slice(int(entries.steps[run.start]), int(entries.steps[run.stop - 1]) + 1)
-        raw = gatherer.take(read_window(piece, (steps, *gatherer.window)))
+        raw = gatherer.read(steps)
         factor: Any = piece.unit.scale * durations[piece.unit.per or "step"][run, None]
         if piece.unit.per_cell:
             factor = factor / cells.areas(self.grid)
@@ -164,9 +180,11 @@ class Layer:
         )
 
 
-def read_window(piece: Piece, window: Window) -> Array:
+@contextmanager
+def blamed_on(piece: Piece) -> Iterator[None]:
+    """Turns a library's failure to read into a message that names the file."""
     try:
-        return piece.cube.read(window)
+        yield
     except MemoryError:
         raise
     except Exception as error:  # each library has errors of its own

@@ -2,13 +2,14 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import deflate
 import netCDF4
 import numpy as np
-from isal import isal_zlib
 
 from globalflux import hdf5
 from globalflux.arrays import Array
@@ -40,26 +41,52 @@ class DeflatedArray(NetcdfArray):
     chunks: tuple[int, ...]
 
     def read(self, window: Window) -> Array:
+        if (fetched := self._fetch(window)) is None:
+            return super().read(window)
+        inflate, dtype, shuffled = fetched
+
+        def load(corner: tuple[int, ...]) -> Array:
+            content = inflate(corner)
+            return (hdf5.unshuffle(content, dtype) if shuffled else content.view(dtype)).reshape(self.chunks)
+
+        return assemble(window, self.chunks, dtype, load)
+
+    def read_cells(self, steps: slice, picker: hdf5.Picker) -> Array:
+        """Some cells of each step, as (steps, cells), where every chunk holds whole maps."""
+        window = (steps, slice(0, self.chunks[1]), slice(0, self.chunks[2]))
+        count, depth = steps.stop - steps.start, self.chunks[0]
+        if (fetched := self._fetch(window)) is None:
+            return super().read(window).reshape(count, -1).take(picker.cells, axis=1)
+        inflate, dtype, shuffled = fetched
+        values = np.empty((count, len(picker.cells)), dtype)
+        for corner in chunk_corners(window, self.chunks):
+            content, first = inflate(corner), corner[0]
+            for step in range(max(first, steps.start), min(first + depth, steps.stop)):
+                out = values[step - steps.start]
+                if shuffled:
+                    picker.take(content.reshape(dtype.itemsize, depth, -1)[:, step - first], dtype, out)
+                else:
+                    content.view(dtype).reshape(depth, -1)[step - first].take(picker.cells, out=out, mode="clip")
+        return values
+
+    def _fetch(self, window: Window) -> tuple[Callable[[tuple[int, ...]], Array], np.dtype[Any], bool] | None:
+        """A function from a chunk's corner to its bytes, the type, and whether it is shuffled; None if unusual."""
         import h5py
 
         with hdf5.LOCK, h5py.File(self.path, "r", locking=False) as file:
-            dataset = file[self.name]
-            dtype, shuffled = dataset.dtype, dataset.shuffle
-            properties = dataset.id.get_create_plist()
+            dataset = file[self.name].id
+            dtype, properties = dataset.dtype, dataset.get_create_plist()
             filters = [properties.get_filter(index)[0] for index in range(properties.get_nfilters())]
             try:
-                raw = {corner: dataset.id.read_direct_chunk(corner) for corner in chunk_corners(window, self.chunks)}
+                raw = {corner: dataset.read_direct_chunk(corner) for corner in chunk_corners(window, self.chunks)}
             except (RuntimeError, OSError, ValueError):  # a chunk that was never written
-                raw = {}
-        expected = [h5py.h5z.FILTER_SHUFFLE] * shuffled + [h5py.h5z.FILTER_DEFLATE]
-        if filters != expected or not raw or any(skipped_filters for skipped_filters, _ in raw.values()):
-            return super().read(window)
-
-        def inflate(corner: tuple[int, ...]) -> Array:
-            content = isal_zlib.decompress(raw.pop(corner)[1], bufsize=math.prod(self.chunks) * dtype.itemsize + 1)
-            return (hdf5.unshuffle(content, dtype) if shuffled else np.frombuffer(content, dtype)).reshape(self.chunks)
-
-        return assemble(window, self.chunks, dtype.newbyteorder("="), inflate)
+                return None
+        shuffled = filters == [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE]
+        skipped_filters = any(mask for mask, _ in raw.values())
+        if not (shuffled or filters == [h5py.h5z.FILTER_DEFLATE]) or skipped_filters or not dtype.isnative:
+            return None
+        size = math.prod(self.chunks) * dtype.itemsize
+        return lambda corner: np.frombuffer(deflate.zlib_decompress(raw.pop(corner)[1], size), np.uint8), dtype, shuffled
 
 
 def netcdf_header(file: File, classic: bool) -> Header:

@@ -60,7 +60,7 @@ def area_means(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tall
         return values
     integrals, areas = np.zeros((2, len(slots), len(cells)))
     for strip in strips(layer, overlap) if len(cells) else []:
-        integrate, known, known_area = strip.integrator(), None, 0
+        integrate, known, known_area = strip.integrator(), None, np.zeros(0)
         for index, values in enumerate(read_maps(layer, slots, *strip.window(), tally)):
             missing = np.isnan(values)
             if known is None or not np.array_equal(missing, known):

@@ -41,8 +41,8 @@ class Scenario(Strict):
     parameters: Any = None
     wetland_fraction: Source | None = None
     disturbed_fraction: Source | None = None
-    temperature_change: float = Field(0.0, ge=-50, le=50)
-    precipitation_factor: float = Field(1.0, ge=0, le=20)
+    temperature_change: float = Field(default=0.0, ge=-50, le=50)
+    precipitation_factor: float = Field(default=1.0, ge=0, le=20)
 
     @field_validator("model")
     @classmethod

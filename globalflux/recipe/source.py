@@ -35,7 +35,8 @@ def anchored(path: str | os.PathLike[str], info: ValidationInfo | None = None) -
     folder = Path((info.context or {}).get("folder", ".") if info else ".")
     if not os.path.lexists(folder / text):
         text = text.replace("\\", "/")  # written on Windows
-    return os.path.realpath(folder / os.path.expanduser(Path(text).parent)) + os.sep + Path(text).name  # noqa: PTH111
+    whole = folder / os.path.expanduser(text)  # noqa: PTH111 - Path.expanduser fails on a file named ~x
+    return str(whole.parent.resolve() / whole.name)
 
 
 class Source(Strict):

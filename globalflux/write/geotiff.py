@@ -17,8 +17,8 @@ def evened(grid: Grid) -> Grid:
     """The even grid that stands in for an uneven one, which a GeoTIFF cannot hold."""
 
     def even(axis: Axis, falling: bool) -> Axis:
-        ends = float(axis.lower.min()), float(axis.upper.max())
-        return axis if axis.even else Axis.spanning(*ends[:: -1 if falling else 1], round(np.ptp(ends) / axis.step))
+        start, stop = sorted((axis.lower.min(), axis.upper.max()), reverse=falling)
+        return axis if axis.even else Axis.spanning(start, stop, round(abs(stop - start) / axis.widths.mean()))
 
     return Grid(even(grid.lat, True), even(grid.lon, False))
 
@@ -29,14 +29,13 @@ def write_geotiff(
     """Each band's strips come north first."""
     import rasterio
     import rasterio.shutil
-    from rasterio.transform import from_origin
 
     if not grid.even:
         strips, grid = _resampled(strips, grid), evened(grid)
     height, width = (float(np.ptp(a.centres) / (len(a) - 1)) if len(a) > 1 else a.step for a in (grid.lat, grid.lon))
     north = grid.lat.centres[0] + height / 2 if len(grid.lat) > 1 else grid.lat.upper[0]
     profile = {"height": grid.shape[0], "width": grid.shape[1], "count": len(bands), "dtype": "float32"}
-    profile |= {"crs": "EPSG:4326", "transform": from_origin(grid.lon.lower[0], north, width, height), "nodata": np.nan}
+    profile |= {"crs": "EPSG:4326", "transform": rasterio.Affine(width, 0, grid.lon.lower[0], 0, -height, north), "nodata": np.nan}
     path.parent.mkdir(parents=True, exist_ok=True)
     plain = path.with_suffix(".part")
     try:

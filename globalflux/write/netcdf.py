@@ -1,7 +1,9 @@
 """NetCDF-4. Workers deflate the chunks; one writer then only has to put them in place."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Final
 
 import netCDF4
 import numpy as np
@@ -11,20 +13,19 @@ from globalflux import hdf5
 from globalflux.arrays import Array
 from globalflux.write.cf import Layout
 
-DEFLATE_LEVEL = 1
+DEFLATE_LEVEL: Final = 1
 Chunk = tuple[tuple[int, ...], bytes]  # where it begins, and its bytes
 
 
-def encode_chunk(values: Array) -> bytes:
-    """A whole float32 chunk as HDF5's shuffle and deflate filters would store it."""
-    return isal_zlib.compress(hdf5.shuffle(values).data, DEFLATE_LEVEL)
+def chunk_encoder(cells: Array, size: int) -> Callable[[Array], bytes]:
+    """A function from some cells' values to their chunk, as HDF5's shuffle and deflate filters would store it."""
+    fill = hdf5.Picker(cells, size).filler(size)
+    return lambda values: isal_zlib.compress(fill(values).data, DEFLATE_LEVEL)
 
 
 def encode_strip(layout: Layout, first_row: int, values: Array) -> Chunk:
     """The chunk of a map without time. The last strip may have fewer rows than a chunk."""
-    chunk = np.full(layout.chunks, np.nan, np.float32)
-    chunk[: len(values)] = values
-    return (first_row, 0), encode_chunk(chunk)
+    return (first_row, 0), chunk_encoder(np.arange(values.size), math.prod(layout.chunks))(values.ravel())
 
 
 def write_netcdf(path: Path, layout: Layout, chunks: Iterable[Chunk]) -> None:

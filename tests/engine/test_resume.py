@@ -68,7 +68,7 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     "where",
     [
         ("globalflux.engine.kernel", "compute_block", 6),
-        ("globalflux.write.zarr", "write_chunk", 50),
+        ("globalflux.write.zarr", "write_chunk", 150),
         ("globalflux.engine.outputs", "write_geotiff", 1),
         ("globalflux.write.folder", "Folder._discard", 4),
         ("globalflux.write.folder", "Folder.clear_private", 1),

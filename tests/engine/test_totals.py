@@ -60,18 +60,17 @@ def test_chunking_changes_no_total(study, keys, block_size):
 
 def test_each_block_runs_once_and_reads_each_value_once(study, keys, monkeypatch):
     blocks, read = [], []
-    compute, read_window = kernel.compute_block, layer.read_window
+    compute, original_read = kernel.compute_block, layer.Layer.read
 
-    def counted_read(piece, window):
-        values = read_window(piece, window)
-        read.append(values.size * bool(blocks) * (piece.unit_text == "degC"))
-        return values
+    def counted_read(self, slots, cells, tally):
+        read.append(len(slots) * len(cells) * bool(blocks) * (self.variable == "tas"))
+        return original_read(self, slots, cells, tally)
 
     monkeypatch.setattr(kernel, "compute_block", lambda work, block: (blocks.append(block), compute(work, block)))
-    monkeypatch.setattr(layer, "read_window", counted_read)
+    monkeypatch.setattr(layer.Layer, "read", counted_read)
     study.run(DATA, formats=["netcdf", "zarr", "geotiff"], block_size=3000, **keys)
     assert len(blocks) == len(set(blocks)) == 9
-    assert sum(read) == DATA.tas.size
+    assert sum(read) == len(DATA.time) * int((LAND.coarsen(lat=2, lon=2).max() > 0).sum())
 
 
 def test_blocks_follow_chunks_along_time(study):

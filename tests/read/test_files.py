@@ -14,7 +14,7 @@ import globalflux
 from globalflux.read.files import File
 from globalflux.read.formats import read_header
 from globalflux.read.netcdf import DeflatedArray, NetcdfArray
-from tests.climate import climate, expected, totals, with_units
+from tests.climate import climate, expected, fraction, totals, with_units
 
 DATA = climate()
 
@@ -34,6 +34,15 @@ def test_raw_chunks_agree_with_netcdf_c(study, encoding):
     assert isinstance(fast, DeflatedArray)
     for window in (np.s_[0:24, 0:18, 0:36], np.s_[5:9, 10:12, 19:36], np.s_[23:24, 17:18, 0:1]):
         np.testing.assert_array_equal(fast.read(window), NetcdfArray(path, "tas").read(window))
+
+
+@pytest.mark.parametrize("depth", [1, 5])
+@pytest.mark.parametrize("step", [2, 4])  # maps whose size 8 divides, and does not
+@pytest.mark.parametrize("options", [{"shuffle": False}, {"dtype": "f4"}, {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -999}])
+def test_whole_map_chunks_agree_with_the_ordinary_path(study, depth, step, options):
+    data, land = climate(step=step).sortby("lat"), study.save(fraction(step).where(fraction(step) > 0.8))
+    deflated = {name: {"zlib": True, "chunksizes": (depth, *data.tas.shape[1:])} | options for name in data}
+    assert study.totals(study.save(data, encoding=deflated), land=land, block_size=100_000) == pytest.approx(study.totals(data, land=land), rel=1e-6)
 
 
 def test_downloads_that_are_still_packed(study):

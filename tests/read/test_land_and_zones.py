@@ -96,7 +96,7 @@ def test_polygons_by_area_share(study, name, crs):
     result = study.run(DATA, land=LAND, zones={"country": save_polygons(study, name, polygons, crs)})
     lon, lat = xr.broadcast(LAND.lon, LAND.lat)
     for zone, polygon in polygons.items():
-        inside = lon.copy(data=shapely.contains_xy(polygon, lon, lat))
+        inside = lon.copy(data=shapely.contains_xy(polygon, lon.values, lat.values))
         assert totals(result, zone=zone) == pytest.approx(integral(model_b(DATA), coarsened(LAND * inside)), rel=1e-5)
     assert result.annual.query("zoning == 'country'").total_pgc.sum() == pytest.approx(totals(result).sum())
 
