@@ -47,7 +47,9 @@ def with_units(array, units):
 
 def areas(array):
     step = abs(float(array.lat[1] - array.lat[0]))
-    height = np.sin(np.radians((array.lat + step / 2).clip(-90, 90))) - np.sin(np.radians((array.lat - step / 2).clip(-90, 90)))
+    height = np.sin(np.radians((array.lat + step / 2).clip(-90, 90))) - np.sin(
+        np.radians((array.lat - step / 2).clip(-90, 90))
+    )
     return RADIUS_KM**2 * height * np.radians(abs(float(array.lon[1] - array.lon[0]))) * xr.ones_like(array.lon)
 
 
@@ -104,7 +106,9 @@ class Study:
         corner = rasterio.Affine(step, 0, float(array.lon[0]) - step / 2, 0, -step, float(array.lat[0]) + step / 2)
         profile = {"driver": "GTiff", "crs": "EPSG:4326", "transform": corner, "dtype": values.dtype} | profile
         count, height, width = values.shape
-        with rasterio.open(path := self.path(name, ".tif"), "w", count=count, height=height, width=width, **profile) as file:
+        with rasterio.open(
+            path := self.path(name, ".tif"), "w", count=count, height=height, width=width, **profile
+        ) as file:
             file.write(values)
             if (scale, offset) != (1, 0):
                 file.scales, file.offsets = [scale] * count, [offset] * count
@@ -117,7 +121,10 @@ class Study:
             return self.save(given) if isinstance(given, xr.Dataset | xr.DataArray) else given
 
         temperature = source(temperature)
-        inputs = {"temperature": temperature, "precipitation": temperature if precipitation is None else source(precipitation)}
+        inputs = {
+            "temperature": temperature,
+            "precipitation": temperature if precipitation is None else source(precipitation),
+        }
         inputs |= {"land_fraction": source(land), "wetland_fraction": source(wetland)} | keys.pop("inputs", {})
         return {"inputs": inputs, "zones": {}, "outputs": {"formats": list(formats), "report": report}} | keys
 

@@ -14,7 +14,9 @@ def absent(reason):
 
 
 def program(name):
-    return shutil.which(name, path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}") or absent(f"{name} is not installed")
+    return shutil.which(name, path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}") or absent(
+        f"{name} is not installed"
+    )
 
 
 def shared_data():

@@ -14,27 +14,45 @@ def test_nothing_is_computed_until_asked():
         raise AssertionError("computed")
 
     with dask.config.set(scheduler=forbidden):
-        results = [soil_respiration(data.tas, data.pr, model) for data in (DATA, DATA.chunk(time=5)) for model in ("B", "raich-schlesinger")]
+        results = [
+            soil_respiration(data.tas, data.pr, model)
+            for data in (DATA, DATA.chunk(time=5))
+            for model in ("B", "raich-schlesinger")
+        ]
     assert all(result.chunks for result in results)
     assert results[0].attrs["units"] == "g m-2 d-1"
     np.testing.assert_allclose(results[2], model_b(DATA), rtol=1e-5)
 
 
 def test_units_stamps_and_orientation():
-    rain = with_units(DATA.pr / days(DATA) / 86400, "kg m-2 s-1").assign_coords(time=DATA.time + pd.Timedelta("6h")).sortby("lat")
-    flux = soil_respiration(with_units(DATA.tas + 273.15, "K"), rain.assign_coords(lon=rain.lon + 1e-5), wetland_fraction=fraction())
-    np.testing.assert_allclose(flux, model_b(DATA) * (1 - fraction()) + model_d(DATA) * fraction(), rtol=1e-5, atol=1e-6)
+    rain = (
+        with_units(DATA.pr / days(DATA) / 86400, "kg m-2 s-1")
+        .assign_coords(time=DATA.time + pd.Timedelta("6h"))
+        .sortby("lat")
+    )
+    flux = soil_respiration(
+        with_units(DATA.tas + 273.15, "K"), rain.assign_coords(lon=rain.lon + 1e-5), wetland_fraction=fraction()
+    )
+    np.testing.assert_allclose(
+        flux, model_b(DATA) * (1 - fraction()) + model_d(DATA) * fraction(), rtol=1e-5, atol=1e-6
+    )
 
 
 def test_a_climatology_repeats_and_numbers_broadcast():
     flux = soil_respiration(DATA.tas, climatology().pr)
-    np.testing.assert_allclose(flux[12:], model_b(DATA.isel(time=slice(12, None)).assign(pr=lambda d: d.pr.copy(data=climatology().pr))), rtol=1e-5)
+    np.testing.assert_allclose(
+        flux[12:],
+        model_b(DATA.isel(time=slice(12, None)).assign(pr=lambda d: d.pr.copy(data=climatology().pr))),
+        rtol=1e-5,
+    )
     assert float(soil_respiration(20, 100)) == pytest.approx(2.54, abs=0.005)
 
 
 def test_the_annual_model_agrees_with_a_run(study):
     result = study.run(DATA, scenarios={"a": {"model": "raich-schlesinger"}}, formats=["netcdf"])
-    np.testing.assert_allclose(soil_respiration(DATA.tas, DATA.pr, "raich-schlesinger"), result.open("a").soil_respiration, rtol=1e-5)
+    np.testing.assert_allclose(
+        soil_respiration(DATA.tas, DATA.pr, "raich-schlesinger"), result.open("a").soil_respiration, rtol=1e-5
+    )
 
 
 @pytest.mark.parametrize(

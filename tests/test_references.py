@@ -30,7 +30,9 @@ def test_the_cooled_climate_that_the_report_quotes(tmp_path):
     assert [totals(result, model)[0] for model in "AB"] == pytest.approx([77.2, 76.6], abs=0.05)
 
 
-@pytest.mark.parametrize("case", ["paper", "biome4", "cesm", "cmip6_access", "cru_ts", "era5_cds", "pcmdi", "worldclim"])
+@pytest.mark.parametrize(
+    "case", ["paper", "biome4", "cesm", "cmip6_access", "cru_ts", "era5_cds", "pcmdi", "worldclim"]
+)
 def test_reference_cases(shared, tmp_path, case):
     result = globalflux.run(shared / f"cases/{case}.yaml", tmp_path, settings=TABLES_ONLY)
     keys = ["scenario", "zoning", "zone", "year"]

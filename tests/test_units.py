@@ -5,7 +5,11 @@ from globalflux import units
 
 @pytest.mark.parametrize(
     ("spellings", "reading"),
-    [("degC|C|degrees Celsius|deg_C|°C|ºC|celsius|degree_C|Deg C|℃", 20), ("K|degK|kelvin|deg_K", 293.15), ("degF|°F|Fahrenheit", 68)],
+    [
+        ("degC|C|degrees Celsius|deg_C|°C|ºC|celsius|degree_C|Deg C|℃", 20),
+        ("K|degK|kelvin|deg_K", 293.15),
+        ("degF|°F|Fahrenheit", 68),
+    ],
 )
 def test_temperature(spellings, reading):
     for text in spellings.split("|"):

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -80,7 +79,10 @@ def _write_land_area(work: Work, path: Path, title: str) -> None:
 def _write_field(work: Work, index: int, kind: str, path: Path, title: str) -> None:
     job, variant = work.job, work.job.variants[index]
     tags = {"title": f"{title}: {variant.name}", "scenario": variant.name, "model": variant.blend.model.name}
-    about = tags | {"references": variant.blend.model.source, "comment": f"For totals, multiply by days and by {LAND_AREA}."}
+    about = tags | {
+        "references": variant.blend.model.source,
+        "comment": f"For totals, multiply by days and by {LAND_AREA}.",
+    }
     layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, variant.annual, about)
     if kind == "netcdf":
         write_netcdf(path, layout, _chunks(work, index))

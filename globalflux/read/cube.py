@@ -38,7 +38,11 @@ class FileCube:
     @property
     def deflated_maps(self) -> DeflatedArray | None:
         """The stored array, if it has the commonest layout, for which there is a shorter way."""
-        usual = self.axes == (0, 1, 2) and isinstance(self.stored, DeflatedArray) and self.stored.chunks[1:] == self.shape[1:]
+        usual = (
+            self.axes == (0, 1, 2)
+            and isinstance(self.stored, DeflatedArray)
+            and self.stored.chunks[1:] == self.shape[1:]
+        )
         return cast(DeflatedArray, self.stored) if usual else None
 
     def read(self, window: Window) -> Array:

@@ -66,7 +66,9 @@ class _Gatherer:
     @cached_property
     def picker(self) -> hdf5.Picker:
         _, height, width = self.piece.cube.shape
-        return hdf5.Picker((self.rows + self.window[0].start) * width + self.columns + self.window[1].start, height * width)
+        return hdf5.Picker(
+            (self.rows + self.window[0].start) * width + self.columns + self.window[1].start, height * width
+        )
 
     def portion(self) -> int:
         """How many steps to read at one go: whole chunks, within a bound on memory."""

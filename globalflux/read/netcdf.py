@@ -86,7 +86,11 @@ class DeflatedArray(NetcdfArray):
         if not (shuffled or filters == [h5py.h5z.FILTER_DEFLATE]) or skipped_filters or not dtype.isnative:
             return None
         size = math.prod(self.chunks) * dtype.itemsize
-        return lambda corner: np.frombuffer(deflate.zlib_decompress(raw.pop(corner)[1], size), np.uint8), dtype, shuffled
+        return (
+            lambda corner: np.frombuffer(deflate.zlib_decompress(raw.pop(corner)[1], size), np.uint8),
+            dtype,
+            shuffled,
+        )
 
 
 def netcdf_header(file: File, classic: bool) -> Header:

@@ -35,7 +35,11 @@ def write_geotiff(
     height, width = (float(np.ptp(a.centres) / (len(a) - 1)) if len(a) > 1 else a.step for a in (grid.lat, grid.lon))
     north = grid.lat.centres[0] + height / 2 if len(grid.lat) > 1 else grid.lat.upper[0]
     profile = {"height": grid.shape[0], "width": grid.shape[1], "count": len(bands), "dtype": "float32"}
-    profile |= {"crs": "EPSG:4326", "transform": rasterio.Affine(width, 0, grid.lon.lower[0], 0, -height, north), "nodata": np.nan}
+    profile |= {
+        "crs": "EPSG:4326",
+        "transform": rasterio.Affine(width, 0, grid.lon.lower[0], 0, -height, north),
+        "nodata": np.nan,
+    }
     path.parent.mkdir(parents=True, exist_ok=True)
     plain = path.with_suffix(".part")
     try:

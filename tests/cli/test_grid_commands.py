@@ -17,9 +17,15 @@ def test_two_files_are_enough(study):
     result = globalflux.open_run(study.folder / "out")
     assert f"{result.annual.total_pgc[0]:.2f}" in done.stdout
     assert "Computing" in done.stderr and "note:" in done.stderr and "note:" not in done.stdout
-    assert {"annual.csv", "monthly.csv", "baseline.nc", "baseline_annual.tif", "report.html"} < set(result.manifest["files"])
+    assert {"annual.csv", "monthly.csv", "baseline.nc", "baseline_annual.tif", "report.html"} < set(
+        result.manifest["files"]
+    )
     assert (result.manifest["format"], result.manifest["scenarios"]["baseline"]["model"]) == (1, "A")
-    assert (result.path / "monthly.csv").read_text().startswith("scenario,zoning,zone,year,month,total_pgc,mean_gc_m2,area_km2,missing_km2\n")
+    assert (
+        (result.path / "monthly.csv")
+        .read_text()
+        .startswith("scenario,zoning,zone,year,month,total_pgc,mean_gc_m2,area_km2,missing_km2\n")
+    )
 
 
 def test_a_dry_run_writes_nothing(tmp_path):

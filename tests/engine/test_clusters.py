@@ -28,7 +28,9 @@ LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 @pytest.fixture
 def recipe(study):
     scenarios = {"baseline": {}, "annual": {"model": "raich-schlesinger"}}
-    return study.recipe(climate(6, step=10), land=fraction(5), wetland=0.1, scenarios=scenarios, formats=["netcdf", "zarr"])
+    return study.recipe(
+        climate(6, step=10), land=fraction(5), wetland=0.1, scenarios=scenarios, formats=["netcdf", "zarr"]
+    )
 
 
 def run(study, recipe, **options):
@@ -63,7 +65,9 @@ def test_local_workers_listen_on_loopback_and_are_shut_down(study, recipe, monke
 
 def test_an_active_client_an_address_and_a_killed_worker(study, recipe):
     reference = run(study, recipe)
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, worker_dashboard_address="127.0.0.1:0", **LOCAL) as local:
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, worker_dashboard_address="127.0.0.1:0", **LOCAL
+    ) as local:
         assert_same(run(study, recipe, scheduler=local.scheduler_address), reference)
         with distributed.Client(local) as client:
             victim, out, alive = next(iter(client.run(os.getpid).values())), study.path("disturbed"), []
@@ -104,12 +108,19 @@ def profile():
     if not os.environ.get("GLOBALFLUX_TEST_SLURM"):
         outside.absent("no test queue is running: .ci/slurm starts one")
     options = {"cores": 1, "memory": "1GB", "walltime": "00:05:00", "scheduler_options": LOCAL}
-    return {"kind": "slurm", "jobs": 2, "wait": 120, "options": options | {"worker_extra_args": ["--host", "127.0.0.1"]}}
+    return {
+        "kind": "slurm",
+        "jobs": 2,
+        "wait": 120,
+        "options": options | {"worker_extra_args": ["--host", "127.0.0.1"]},
+    }
 
 
 def queued(name):
     deadline = time.monotonic() + 30
-    while (jobs := subprocess.check_output(["squeue", "-h", "-n", name, "-t", "PD,R"], text=True)) and time.monotonic() < deadline:
+    while (
+        jobs := subprocess.check_output(["squeue", "-h", "-n", name, "-t", "PD,R"], text=True)
+    ) and time.monotonic() < deadline:
         time.sleep(0.2)
     return jobs
 
@@ -122,7 +133,9 @@ def test_a_slurm_queue(study, recipe, profile):
 
 def test_a_job_that_never_starts(study, recipe, profile):
     profile["options"] |= {"job_name": "held", "job_extra_directives": ["--hold"]}
-    with pytest.raises(globalflux.GlobalfluxError, match="no worker arrived.*\n.*job script and the logs in") as refused:
+    with pytest.raises(
+        globalflux.GlobalfluxError, match="no worker arrived.*\n.*job script and the logs in"
+    ) as refused:
         run(study, recipe, cluster=profile | {"wait": 1})
     (script,) = study.folder.glob("*/.globalflux/cluster/job.sh")
     assert str(script.parent) in str(refused.value) and "--hold" in script.read_text()
@@ -137,7 +150,11 @@ def test_a_job_that_the_queue_refuses(study, recipe, profile):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"workers": 0}, "cannot be 0"), ({"workers": 2, "scheduler": "x"}, "exclude"), ({"cluster": {"kind": "slurm", "job": 2}}, "'jobs'")],
+    [
+        ({"workers": 0}, "cannot be 0"),
+        ({"workers": 2, "scheduler": "x"}, "exclude"),
+        ({"cluster": {"kind": "slurm", "job": 2}}, "'jobs'"),
+    ],
 )
 def test_bad_choices(study, recipe, options, words):
     with pytest.raises(globalflux.InputError, match=words):

@@ -56,12 +56,18 @@ def run(recipe, out, **options):
 def contents(folder):
     """Every result's bytes, but for the two that hold the time of day."""
     files = [path for path in folder.rglob("*") if path.is_file() and ".globalflux" not in path.parts]
-    return {str(path.relative_to(folder)): path.read_bytes() for path in files if path.name not in ("run.json", "summary.npz")}
+    return {
+        str(path.relative_to(folder)): path.read_bytes()
+        for path in files
+        if path.name not in ("run.json", "summary.npz")
+    }
 
 
 def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     line = [*where, int(number), "run", recipe, "--out", out, "--block-size", BLOCK_SIZE, *options]
-    return subprocess.run([sys.executable, "-c", SABOTEUR, *map(str, line)], capture_output=True, text=True, timeout=120)
+    return subprocess.run(
+        [sys.executable, "-c", SABOTEUR, *map(str, line)], capture_output=True, text=True, timeout=120
+    )
 
 
 @pytest.mark.parametrize(
@@ -119,8 +125,22 @@ def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
 
 @pytest.mark.parametrize("most_bytes", [2_000, 30_000, 100_000])
 def test_writes_that_the_system_refuses(study, recipe, most_bytes):
-    limit = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({most_bytes},) * 2); from globalflux.cli import main; main()"
-    line = [sys.executable, "-B", "-c", limit, "run", recipe, "--out", study.path("out"), "--block-size", str(BLOCK_SIZE)]
+    limit = (
+        f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({most_bytes},) * 2); from globalflux.cli import "
+        "main; main()"
+    )
+    line = [
+        sys.executable,
+        "-B",
+        "-c",
+        limit,
+        "run",
+        recipe,
+        "--out",
+        study.path("out"),
+        "--block-size",
+        str(BLOCK_SIZE),
+    ]
     failed = subprocess.run(line, capture_output=True, text=True, timeout=120)
     assert (failed.returncode, "Traceback" in failed.stderr) == (2, False), failed.stderr
     assert contents(run(recipe, study.path("out")).path) == contents(run(recipe, study.path("clean")).path)
@@ -156,7 +176,14 @@ def test_an_earlier_run_stays_whole_until_the_new_one_is(study, recipe):
     before, change = contents(out), {"scenarios": {"other": {"model": "A"}}}
     with pytest.raises(InputError, match="--overwrite"):
         run(recipe, out, settings=change)
-    killed(recipe, out, "globalflux.engine.outputs", "write_geotiff", 1, options=["--overwrite", "--set", "scenarios={other: {model: A}}"])
+    killed(
+        recipe,
+        out,
+        "globalflux.engine.outputs",
+        "write_geotiff",
+        1,
+        options=["--overwrite", "--set", "scenarios={other: {model: A}}"],
+    )
     assert contents(out) == before
     assert globalflux.open_run(out).scenarios == ["baseline"]
     assert run(recipe, out, settings=change, overwrite=True).scenarios == ["other"]

@@ -21,7 +21,12 @@ SCENARIOS = {
 def keys(study):
     classes = (fraction(6, seed=5) * 4).astype("i2").rename("biome")
     zones = {"biome": study.save(classes, encoding={"biome": {"_FillValue": 0}})}
-    return {"land": study.save(LAND), "wetland": study.save(fraction(4, most=0.5)), "zones": zones, "scenarios": SCENARIOS}
+    return {
+        "land": study.save(LAND),
+        "wetland": study.save(fraction(4, most=0.5)),
+        "zones": zones,
+        "scenarios": SCENARIOS,
+    }
 
 
 def with_gaps():
@@ -88,9 +93,14 @@ def test_chunks_too_large_for_a_block_are_inflated_once(study, monkeypatch):
 
 
 def test_scenarios_by_hand(study):
-    result = study.run(DATA, scenarios=SCENARIOS | {"changed": {"temperature_change": -1.05, "precipitation_factor": 0.9}})
+    result = study.run(
+        DATA, scenarios=SCENARIOS | {"changed": {"temperature_change": -1.05, "precipitation_factor": 0.9}}
+    )
     assert totals(result, "changed") == expected(DATA.assign(tas=DATA.tas - 1.05, pr=DATA.pr * 0.9))
-    by_year = {name: array.groupby("time.year").sum() for name, array in {"t": DATA.tas * days(DATA), "p": DATA.pr, "d": days(DATA)}.items()}
+    by_year = {
+        name: array.groupby("time.year").sum()
+        for name, array in {"t": DATA.tas * days(DATA), "p": DATA.pr, "d": days(DATA)}.items()
+    }
     mean = by_year["t"] / by_year["d"]
     annual = (9.26 * mean + 0.0127 * mean * by_year["p"] + 289).clip(min=0)
     assert totals(result, "annual") == pytest.approx((annual * areas(DATA)).sum(["lat", "lon"]).values * 1e-9, rel=1e-6)
@@ -100,7 +110,11 @@ def test_scenarios_by_hand(study):
 def test_belts_split_cells_by_area(study):
     data = climate(step=36)
     assert totals(study.run(data), zone="0-30N") == pytest.approx(
-        integral(model_b(data), (data.lat == 0) / 2 + (data.lat == 36) * (0.5 - np.sin(np.radians(18))) / np.ptp(np.sin(np.radians([18, 54])))),
+        integral(
+            model_b(data),
+            (data.lat == 0) / 2
+            + (data.lat == 36) * (0.5 - np.sin(np.radians(18))) / np.ptp(np.sin(np.radians([18, 54]))),
+        ),
         rel=1e-6,
     )
 

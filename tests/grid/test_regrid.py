@@ -49,7 +49,9 @@ def test_regridding_with_missing_cells_agrees_with_cdo(study):
     data = climate(1, step=4)
     data = data.where(np.random.default_rng(3).random(data.tas.shape[1:]) > 0.3)
     source, remapped = study.save(data), study.path()
-    (grid := study.path("grid.txt")).write_text("gridtype=lonlat\nxsize=36\nysize=18\nxfirst=-175\nxinc=10\nyfirst=85\nyinc=-10\n")
+    (grid := study.path("grid.txt")).write_text(
+        "gridtype=lonlat\nxsize=36\nysize=18\nxfirst=-175\nxinc=10\nyfirst=85\nyinc=-10\n"
+    )
     outside.output("cdo", "-s", "-b", "F64", f"remapcon,{grid}", source, remapped)
     ours = study.run(source, grid=10, formats=["netcdf"]).open("baseline").soil_respiration
     np.testing.assert_allclose(ours, model_b(xr.load_dataset(remapped)), rtol=1e-5)

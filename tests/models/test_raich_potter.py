@@ -56,13 +56,20 @@ def test_disturbed_share_is_capped_by_the_wetland():
     drivers = {"temperature": np.array([15.0]), "precipitation": np.array([50.0])}
     blend = make_blend("B", None, wetland=True, disturbed=True)
     wet, disturbed, natural = flux("D", 15), flux("B", 15, 50, "disturbed"), flux("B", 15, 50, "natural")
-    assert blend.flux(drivers, np.array([0.2]), np.array([0.3])) == pytest.approx(0.2 * wet + 0.3 * disturbed + 0.5 * natural)
+    assert blend.flux(drivers, np.array([0.2]), np.array([0.3])) == pytest.approx(
+        0.2 * wet + 0.3 * disturbed + 0.5 * natural
+    )
     assert blend.flux(drivers, np.array([0.6]), np.array([0.9])) == pytest.approx(0.6 * wet + 0.4 * disturbed)
 
 
 @pytest.mark.parametrize(
     ("parameters", "words"),
-    [("naturl", "Did you mean 'natural'"), ({"F": 1}, "lack Q, K"), ({"F": 1, "Q": 0, "K": -1}, "above 0"), ({"Z": 1}, "no parameter 'Z'")],
+    [
+        ("naturl", "Did you mean 'natural'"),
+        ({"F": 1}, "lack Q, K"),
+        ({"F": 1, "Q": 0, "K": -1}, "above 0"),
+        ({"Z": 1}, "no parameter 'Z'"),
+    ],
 )
 def test_bad_parameters(parameters, words):
     with pytest.raises(InputError, match=words):

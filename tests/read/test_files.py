@@ -27,7 +27,15 @@ def test_zarr(study, version):
     assert study.totals(str(path)) == expected(data)
 
 
-@pytest.mark.parametrize("encoding", [{"shuffle": True}, {"shuffle": False}, {"fletcher32": True}, {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -1}])
+@pytest.mark.parametrize(
+    "encoding",
+    [
+        {"shuffle": True},
+        {"shuffle": False},
+        {"fletcher32": True},
+        {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -1},
+    ],
+)
 def test_raw_chunks_agree_with_netcdf_c(study, encoding):
     path = study.save(climate(step=10).tas, encoding={"tas": {"zlib": True, "chunksizes": (7, 11, 20)} | encoding})
     fast = read_header(File(path, path)).variables["tas"].stored
@@ -38,11 +46,15 @@ def test_raw_chunks_agree_with_netcdf_c(study, encoding):
 
 @pytest.mark.parametrize("depth", [1, 5])
 @pytest.mark.parametrize("step", [2, 4])  # maps whose size 8 divides, and does not
-@pytest.mark.parametrize("options", [{"shuffle": False}, {"dtype": "f4"}, {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -999}])
+@pytest.mark.parametrize(
+    "options", [{"shuffle": False}, {"dtype": "f4"}, {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -999}]
+)
 def test_whole_map_chunks_agree_with_the_ordinary_path(study, depth, step, options):
     data, land = climate(step=step).sortby("lat"), study.save(fraction(step).where(fraction(step) > 0.8))
     deflated = {name: {"zlib": True, "chunksizes": (depth, *data.tas.shape[1:])} | options for name in data}
-    assert study.totals(study.save(data, encoding=deflated), land=land, block_size=100_000) == pytest.approx(study.totals(data, land=land), rel=1e-6)
+    assert study.totals(study.save(data, encoding=deflated), land=land, block_size=100_000) == pytest.approx(
+        study.totals(data, land=land), rel=1e-6
+    )
 
 
 def test_downloads_that_are_still_packed(study):
@@ -76,7 +88,9 @@ def test_a_folder_with_brackets_in_its_name(study):
     assert study.totals(str(study.folder / "data [old]/climate_*.nc")) == expected(DATA)
 
 
-@pytest.mark.parametrize("options", [{"format": "NETCDF3_CLASSIC"}, {"format": "NETCDF3_64BIT", "unlimited_dims": ["time"]}, {}])
+@pytest.mark.parametrize(
+    "options", [{"format": "NETCDF3_CLASSIC"}, {"format": "NETCDF3_64BIT", "unlimited_dims": ["time"]}, {}]
+)
 @pytest.mark.parametrize("lost", [8, 20_000])
 def test_a_truncated_file(study, options, lost):
     path = Path(study.save(DATA, **options))
@@ -108,7 +122,14 @@ def test_sum_and_mean(study):
     assert study.totals({"mean": extremes}, {"sum": parts}) == expected(DATA)
 
 
-@pytest.mark.parametrize("prepare", [lambda array: array, lambda array: array.chunk(time=5), lambda array: array.convert_calendar("julian", use_cftime=True)])
+@pytest.mark.parametrize(
+    "prepare",
+    [
+        lambda array: array,
+        lambda array: array.chunk(time=5),
+        lambda array: array.convert_calendar("julian", use_cftime=True),
+    ],
+)
 def test_data_arrays_as_sources(study, prepare):
     recipe = study.recipe(0, 0, inputs={"temperature": prepare(DATA.tas), "precipitation": prepare(DATA.pr)})
     before = DATA.copy(deep=True)

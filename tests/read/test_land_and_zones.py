@@ -33,7 +33,9 @@ def test_a_share_is_weighted_by_its_own_land(study):
     wetland = fraction(10, seed=2)
     result = study.run(DATA, land=LAND, wetland=wetland.where(wetland > 0))
     wet = coarsened(wetland * LAND)
-    assert totals(result) == pytest.approx(integral(model_d(DATA) * wet + model_b(DATA) * (coarsened(LAND) - wet)), rel=1e-6)
+    assert totals(result) == pytest.approx(
+        integral(model_d(DATA) * wet + model_b(DATA) * (coarsened(LAND) - wet)), rel=1e-6
+    )
     assert said(result, f"{float((areas(LAND) * LAND).where(wetland == 0).sum()):,.0f} km2 of land have no value")
 
 
@@ -66,7 +68,9 @@ def test_land_use_in_a_file_a_year(study):
     for year, share in maps.items():
         study.tiff((share * areas(share)).astype("f4"), f"hyde/cropland{year}AD.asc", driver="AAIGrid", crs=None)
     by_month = xr.concat([maps[year] for year in DATA.time.dt.year.values], DATA.time)
-    assert disturbed_totals(study, {"path": str(study.folder / "hyde/*.asc"), "units": "km2"}, land=1)[0] == blended(by_month, 1)
+    assert disturbed_totals(study, {"path": str(study.folder / "hyde/*.asc"), "units": "km2"}, land=1)[0] == blended(
+        by_month, 1
+    )
 
 
 def test_classes_become_shares_of_land(study):
@@ -84,13 +88,20 @@ def test_a_continuous_raster_is_no_zoning(study):
 
 def save_polygons(study, name, polygons, crs="EPSG:4326"):
     shapes = shapely.segmentize(list(polygons.values()), 0.1)
-    shapes = shapely.transform(shapes, pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform, interleaved=False)
+    shapes = shapely.transform(
+        shapes, pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform, interleaved=False
+    )
     path = study.path(name)
-    pyogrio.raw.write(path, shapely.to_wkb(shapes), [np.array(list(polygons), object)], ["name"], geometry_type="Polygon", crs=crs)
+    pyogrio.raw.write(
+        path, shapely.to_wkb(shapes), [np.array(list(polygons), object)], ["name"], geometry_type="Polygon", crs=crs
+    )
     return {"path": str(path), "field": "name"}
 
 
-@pytest.mark.parametrize(("name", "crs"), [("z.gpkg", "EPSG:4326"), ("z.shp", "EPSG:3857"), ("z.geojson", "EPSG:4326"), ("z.gpkg", "EPSG:3035")])
+@pytest.mark.parametrize(
+    ("name", "crs"),
+    [("z.gpkg", "EPSG:4326"), ("z.shp", "EPSG:3857"), ("z.geojson", "EPSG:4326"), ("z.gpkg", "EPSG:3035")],
+)
 def test_polygons_by_area_share(study, name, crs):
     polygons = {"Côte": shapely.box(0, 30, 20, 50), "east": shapely.box(20, 30, 40, 70) - shapely.box(30, 40, 40, 50)}
     result = study.run(DATA, land=LAND, zones={"country": save_polygons(study, name, polygons, crs)})
@@ -107,13 +118,24 @@ def test_polygons_across_180_around_a_pole_and_smaller_than_a_cell(study):
         return result.annual.query("zone == 'a'").area_km2.iloc[0]
 
     def box_km2(width, south, north):
-        return pytest.approx(6371.0072**2 * np.radians(width) * (np.sin(np.radians(north)) - np.sin(np.radians(south))), rel=1e-4)
+        return pytest.approx(
+            6371.0072**2 * np.radians(width) * (np.sin(np.radians(north)) - np.sin(np.radians(south))), rel=1e-4
+        )
 
     assert area(shapely.box(170, -20, 195, -10), "EPSG:3832") == box_km2(25, -20, -10)
     assert area(shapely.box(3, 3, 3.01, 3.01), "EPSG:4326") == box_km2(0.01, 3, 3.01)
     cap = shapely.Polygon(np.column_stack(pyproj.Proj("EPSG:3031")(np.arange(0, 360, 0.5), np.full(720, -70))))
-    pyogrio.raw.write(path := study.path("cap.gpkg"), shapely.to_wkb([cap]), [np.array([7])], ["id"], geometry_type="Polygon", crs="EPSG:3031")
-    assert study.run(DATA, zones={"z": str(path)}).annual.query("zone == '7'").area_km2.iloc[0] == box_km2(360, -90, -70)
+    pyogrio.raw.write(
+        path := study.path("cap.gpkg"),
+        shapely.to_wkb([cap]),
+        [np.array([7])],
+        ["id"],
+        geometry_type="Polygon",
+        crs="EPSG:3031",
+    )
+    assert study.run(DATA, zones={"z": str(path)}).annual.query("zone == '7'").area_km2.iloc[0] == box_km2(
+        360, -90, -70
+    )
 
 
 def test_overlapping_polygons_still_add_up(study):

@@ -9,7 +9,20 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.climate import Study, areas, climate, climatology, days, expected, fraction, integral, model_b, said, totals, with_units
+from tests.climate import (
+    Study,
+    areas,
+    climate,
+    climatology,
+    days,
+    expected,
+    fraction,
+    integral,
+    model_b,
+    said,
+    totals,
+    with_units,
+)
 
 DATA = climate()
 SPHERE_KM2 = 4 * np.pi * 6371.0072**2
@@ -34,10 +47,16 @@ forms = st.fixed_dictionaries(
 
 def stored(study, array, form):
     if form["other_unit"]:
-        array = with_units(array + 273.15, "K") if array.name == "tas" else with_units(array / days(array), "mm/day").rename("pr")
+        array = (
+            with_units(array + 273.15, "K")
+            if array.name == "tas"
+            else with_units(array / days(array), "mm/day").rename("pr")
+        )
     array = east(array) if form["from_greenwich"] else array
     array = (array.sortby("lat") if form["south_first"] else array).transpose(*form["order"])
-    array = array.assign_coords(lat=array.lat.values, lon=array.lon.values).rename(dict(zip(("lat", "lon"), form["names"], strict=True)))
+    array = array.assign_coords(lat=array.lat.values, lon=array.lon.values).rename(
+        dict(zip(("lat", "lon"), form["names"], strict=True))
+    )
     for start in range(0, 24, form["months_a_file"]):
         part = array.isel(time=slice(start, start + form["months_a_file"]))
         study.save(part, f"{array.name}_{start}.nc", format=form["format"])
@@ -48,7 +67,9 @@ def stored(study, array, form):
 def test_layout_orientation_units_and_files_change_no_total(first, second):
     with tempfile.TemporaryDirectory() as folder:
         study = Study(Path(folder))
-        assert study.totals(stored(study, DATA.tas, first), stored(study, DATA.pr, second), land=fraction()) == expected(DATA, fraction())
+        assert study.totals(
+            stored(study, DATA.tas, first), stored(study, DATA.pr, second), land=fraction()
+        ) == expected(DATA, fraction())
 
 
 def test_attributes_outrank_names(study):
@@ -74,7 +95,9 @@ def test_a_repeated_last_column(study):
 @pytest.mark.parametrize(("west", "east_edge"), [(120, -120), (120, 240), (-60, 60), (300, 60)])
 def test_regions_across_180_and_0(study, west, east_edge):
     inside = ((DATA.lon - west) % 360 < 120) & (DATA.lat > 0)
-    by_region = study.run(east(DATA), region={"west": west, "east": east_edge, "south": 0, "north": 90}, formats=["netcdf"])
+    by_region = study.run(
+        east(DATA), region={"west": west, "east": east_edge, "south": 0, "north": 90}, formats=["netcdf"]
+    )
     by_file = [study.run(form(DATA.where(inside, drop=True)), formats=["netcdf"]) for form in (east, lambda data: data)]
     for result in (by_region, *by_file):
         assert totals(result) == expected(DATA, inside)
@@ -122,7 +145,9 @@ def test_grids_that_are_refused_with_a_command(study):
     rotated = DATA.rename(lat="rlat", lon="rlon")
     rotated.rlat.attrs, rotated.rlon.attrs = {"standard_name": "grid_latitude", "axis": "Y"}, {"axis": "X"}
     unstructured = DATA.stack(cell=("lat", "lon")).reset_index("cell")
-    metres = DATA.rename(lat="y", lon="x").assign_coords(y=("y", np.arange(6) * 1e3, {"units": "m"}), x=np.arange(12) * 1e3)
+    metres = DATA.rename(lat="y", lon="x").assign_coords(
+        y=("y", np.arange(6) * 1e3, {"units": "m"}), x=np.arange(12) * 1e3
+    )
     for data in (rotated, unstructured, metres):
         assert "cdo remapcon" in study.refusal(data)
     assert "gdalwarp" in study.refusal(study.tiff(DATA.tas, crs="EPSG:3857"), DATA.pr)
@@ -134,6 +159,8 @@ def test_a_fine_land_only_climate_keeps_its_coast(study):
     whole = study.run(10, 50, land="builtin", grid=1 / 6, region=region, formats=["netcdf"])
     land = xr.load_dataarray(whole.path / "support/land_area.nc", drop_variables=["crs", "lat_bnds", "lon_bnds"]) / 1e6
     covered = land > 0.5 * areas(land)
-    temperature = with_units((0 * land + 10).where(covered).expand_dims(month=climatology().month.values), "degC").rename("tas")
+    temperature = with_units(
+        (0 * land + 10).where(covered).expand_dims(month=climatology().month.values), "degC"
+    ).rename("tas")
     area = study.run(temperature, 50, land="builtin").annual.area_km2[0]
     assert area == pytest.approx(float(land.where(covered).sum()), rel=1e-6)

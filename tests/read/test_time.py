@@ -25,7 +25,9 @@ def timed(data, values, name="time", **attrs):
         timed(DATA, DATA.time.dt.strftime("%Y%m").astype(int).values),
         timed(DATA, 516.5 + MONTHS, "T", units="months since 1960-01-01"),
         timed(DATA, 2003 + (MONTHS + 0.5) / 12, units="year A.D."),
-        timed(DATA, (DATA.time.values.astype("M8[s]").astype(float) - 40).astype("f4"), units="seconds since 1970-01-01"),
+        timed(
+            DATA, (DATA.time.values.astype("M8[s]").astype(float) - 40).astype("f4"), units="seconds since 1970-01-01"
+        ),
         DATA.isel(time=slice(None, None, -1)),
     ],
 )
@@ -53,7 +55,9 @@ def test_forms_of_a_climatology(study, data):
 
 @pytest.mark.parametrize("calendar", ["standard", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day"])
 def test_every_calendar_has_its_own_days(study, calendar):
-    data = DATA.assign_coords(time=xr.date_range("1899-01-01", periods=24, freq="MS", calendar=calendar, use_cftime=True))
+    data = DATA.assign_coords(
+        time=xr.date_range("1899-01-01", periods=24, freq="MS", calendar=calendar, use_cftime=True)
+    )
     assert study.totals(data.tas, with_units(data.pr / days(data), "mm/day").rename("pr")) == expected(data)
 
 
@@ -81,7 +85,9 @@ def test_end_stamps_whose_bounds_were_dropped(study):
 @pytest.mark.parametrize("encoding", [{}, {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -32767}])
 def test_expver_is_filled_not_summed(study, encoding):
     step = xr.DataArray(MONTHS, dims="time")
-    both = xr.concat([DATA.pr.where(step < 21), (DATA.pr + 50 * (step < 21)).where(step > 18)], xr.Variable("expver", [1, 5]))
+    both = xr.concat(
+        [DATA.pr.where(step < 21), (DATA.pr + 50 * (step < 21)).where(step > 18)], xr.Variable("expver", [1, 5])
+    )
     path = study.save(with_units(both, "mm").rename("pr"), encoding={"pr": encoding})
     assert study.totals(DATA.tas, path) == expected(DATA)
 
@@ -91,7 +97,9 @@ def finer(frequency):
     fine = DATA.reindex(time=time, method="ffill")
     steps_a_day = len(time) / 731
     wiggle = xr.DataArray(np.resize([-2, 2], len(time)) * (steps_a_day > 1), dims="time")
-    return fine.assign(tas=with_units(fine.tas + wiggle, "degC"), pr=with_units(fine.pr / days(fine) / steps_a_day, "mm"))
+    return fine.assign(
+        tas=with_units(fine.tas + wiggle, "degC"), pr=with_units(fine.pr / days(fine) / steps_a_day, "mm")
+    )
 
 
 @pytest.mark.parametrize("frequency", ["D", "6h"])
@@ -113,7 +121,9 @@ def test_files_named_by_month(study, pattern):
     assert study.totals({"path": str(study.folder / "t/*.tif"), "units": "degC"}, NORMALS.pr) == expected(NORMALS)
 
 
-@pytest.mark.parametrize("pattern", ["t_2.5m_%Y-%m.tif", "CHELSA_tas_%m_%Y_V.2.1.tif", "t%Y%m%d.tif", "%Y/t_%m.tif", "t_%b_%Y.tif"])
+@pytest.mark.parametrize(
+    "pattern", ["t_2.5m_%Y-%m.tif", "CHELSA_tas_%m_%Y_V.2.1.tif", "t%Y%m%d.tif", "%Y/t_%m.tif", "t_%b_%Y.tif"]
+)
 def test_files_named_by_date(study, pattern):
     for time in DATA.indexes["time"]:
         study.tiff(DATA.tas.sel(time=time), "t/" + time.strftime(pattern))
@@ -157,7 +167,9 @@ def test_a_climatology_repeats_beside_a_series(study):
 
 def test_a_part_year_has_months_but_no_total(study):
     scenarios = {"baseline": {}, "annual": {"model": "raich-schlesinger"}}
-    result = study.run(DATA.isel(time=slice(5, None)), scenarios=scenarios, formats=["netcdf", "geotiff"], block_size=900)
+    result = study.run(
+        DATA.isel(time=slice(5, None)), scenarios=scenarios, formats=["netcdf", "geotiff"], block_size=900
+    )
     assert totals(result) == expected(DATA.sel(time="2004"))
     assert result.annual.year.unique().tolist() == [2004]
     assert len(result.monthly.query("zone == 'all'")) == 19

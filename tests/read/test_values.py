@@ -10,7 +10,9 @@ DATA = climate()
 DAYS = days(DATA)
 
 
-@pytest.mark.parametrize(("unit", "scale", "offset"), [("K", 1, 273.15), ("degrees Celsius", 1, 0), ("C", 1, 0), ("degF", 1.8, 32)])
+@pytest.mark.parametrize(
+    ("unit", "scale", "offset"), [("K", 1, 273.15), ("degrees Celsius", 1, 0), ("C", 1, 0), ("degF", 1.8, 32)]
+)
 def test_temperature_units(study, unit, scale, offset):
     converted = with_units(DATA.tas * scale + offset, unit).astype("f4")
     assert study.totals(converted, DATA.pr) == expected(DATA)
@@ -18,14 +20,27 @@ def test_temperature_units(study, unit, scale, offset):
 
 @pytest.mark.parametrize(
     ("unit", "divisor"),
-    [("kg m-2 s-1", DAYS * 86400), ("m/s", DAYS * 864e5), ("mm d-1", DAYS), ("mm", 1), ("mm/m", 1), ("cm", 10), ("inches", 25.4)],
+    [
+        ("kg m-2 s-1", DAYS * 86400),
+        ("m/s", DAYS * 864e5),
+        ("mm d-1", DAYS),
+        ("mm", 1),
+        ("mm/m", 1),
+        ("cm", 10),
+        ("inches", 25.4),
+    ],
 )
 def test_precipitation_units(study, unit, divisor):
     assert study.totals(DATA.tas, with_units(DATA.pr / divisor, unit).rename("pr")) == expected(DATA)
 
 
 def era5(**marks):
-    return (DATA.pr / DAYS / 1000).rename("tp").drop_attrs(deep=False).assign_attrs(units="m", long_name="Total precipitation", **marks)
+    return (
+        (DATA.pr / DAYS / 1000)
+        .rename("tp")
+        .drop_attrs(deep=False)
+        .assign_attrs(units="m", long_name="Total precipitation", **marks)
+    )
 
 
 @pytest.mark.parametrize(
@@ -125,7 +140,9 @@ def test_a_valid_range_left_over_from_kelvin(study):
 
 
 def test_packed_numbers_that_resemble_fills_are_values(study):
-    path = study.save(DATA.tas, encoding={"tas": {"dtype": "i2", "scale_factor": 0.00111, "add_offset": 2.0, "_FillValue": -32767}})
+    path = study.save(
+        DATA.tas, encoding={"tas": {"dtype": "i2", "scale_factor": 0.00111, "add_offset": 2.0, "_FillValue": -32767}}
+    )
     with netCDF4.Dataset(path, "a") as file:
         file.set_auto_maskandscale(False)
         file["tas"][0, 0, :3] = [-9999, -999, 32767]

@@ -33,14 +33,19 @@ def test_a_recipe_saved_on_windows(study, encoding):
 
 
 def bomb():
-    return "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))
+    return "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
+        f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12)
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ("title: x\nscenarios:\n  a: {modle: B}", "line 3: unknown key 'modle' in scenarios.a.\nDid you mean 'model'"),
-        ("inputs:\n  temperature:\n    path: a\n    unit: K", "line 4: unknown key 'unit' in inputs.temperature.\nDid you mean 'units'"),
+        (
+            "inputs:\n  temperature:\n    path: a\n    unit: K",
+            "line 4: unknown key 'unit' in inputs.temperature.\nDid you mean 'units'",
+        ),
         ("inputs: {precipitation: {sum: [{path: a, scael: 2}]}}", "Did you mean 'scale'"),
         ("zones: {a: {path: a, feild: b}}", "Did you mean 'field'"),
         ("scenarios:\n  a: {}\n  a: {}", "line 3: 'a' is given twice"),
@@ -59,7 +64,9 @@ def bomb():
         ("a: &a [*a]", "over the limit"),
         pytest.param("a: " + "[" * 5000, "levels of nesting", id="deep"),
         pytest.param("#" * 1_000_001, "over the limit", id="large"),
-        pytest.param("scenarios:\n" + "".join(f"  s{n}: {{}}\n" for n in range(501)), "over the limit of 500", id="scenarios"),
+        pytest.param(
+            "scenarios:\n" + "".join(f"  s{n}: {{}}\n" for n in range(501)), "over the limit of 500", id="scenarios"
+        ),
         ("grid: 0.00001", "over the limit"),
         ("inputs: {temperature: 10}", "needs inputs.precipitation"),
         ("scenarios: {a: {model: D, wetland_fraction: 0.1}}", "covers all the land"),
@@ -75,11 +82,20 @@ def test_bad_recipes(tmp_path, text, words):
 
 
 def test_settings():
-    texts = ["period=[1981, 2010]", "scenarios.baseline.model=a", "inputs.temperature.units=K", "inputs.land_fraction.units=%"]
+    texts = [
+        "period=[1981, 2010]",
+        "scenarios.baseline.model=a",
+        "inputs.temperature.units=K",
+        "inputs.land_fraction.units=%",
+    ]
     given = {"inputs": {"temperature": "/t.nc", "land_fraction": "/l.nc"}}
     recipe = load_recipe(given, {}, dict(map(parse_setting, texts)))
     assert (recipe.period, recipe.scenarios["baseline"].model) == ((1981, 2010), "A")
-    assert (recipe.inputs.temperature.path, recipe.inputs.temperature.units, recipe.inputs.land_fraction.units) == ("/t.nc", "K", "%")
+    assert (recipe.inputs.temperature.path, recipe.inputs.temperature.units, recipe.inputs.land_fraction.units) == (
+        "/t.nc",
+        "K",
+        "%",
+    )
     assert given["inputs"]["temperature"] == "/t.nc"
 
 

@@ -12,7 +12,9 @@ def test_the_papers_figures_stand_beside_ours(builtin_run):
 
 def test_names_stay_text(study):
     name = "<script>$x^$"
-    result = study.run(climate(), title=name, scenarios={name: {}, "b": {}}, report=True, region={"west": 150, "east": -150})
+    result = study.run(
+        climate(), title=name, scenarios={name: {}, "b": {}}, report=True, region={"west": 150, "east": -150}
+    )
     page = (result.path / "report.html").read_text()
     assert "<script" not in page and "&lt;script&gt;" in page
     assert "Beside the paper" not in page

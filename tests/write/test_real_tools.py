@@ -33,7 +33,9 @@ def series(tmp_path_factory):
     stored = DATA.assign_coords(lon=DATA.lon % 360).sortby(["lon", "lat"])
     scenarios = {"baseline": {}, "annual": {"model": "raich-schlesinger"}}
     study = Study(tmp_path_factory.mktemp("series"))
-    return study.run(stored, land=fraction(10).clip(0.1), scenarios=scenarios, formats=["netcdf", "zarr", "geotiff"], block_size=7000)
+    return study.run(
+        stored, land=fraction(10).clip(0.1), scenarios=scenarios, formats=["netcdf", "zarr", "geotiff"], block_size=7000
+    )
 
 
 def test_strict_cf(series, builtin_run):
@@ -46,15 +48,29 @@ def test_strict_cf(series, builtin_run):
 def test_cdo_integrates_to_the_table(builtin_run, series):
     def by_cdo(result, name, *area):
         line = ["-s", "-b", "F64", "-outputf,%.9g", "-divc,1e15", "-yearsum", "-muldpm", *area]
-        return np.array(outside.output("cdo", *line, result.path / name, result.path / "support/land_area.nc").split(), float)
+        return np.array(
+            outside.output("cdo", *line, result.path / name, result.path / "support/land_area.nc").split(), float
+        )
 
     assert by_cdo(series, "baseline.nc", "-fldsum", "-mul") == pytest.approx(totals(series), rel=1e-6)
-    assert by_cdo(builtin_run, "model_b.nc", "-fldsum", "-mul") == pytest.approx(totals(builtin_run, "model_b"), rel=1e-6)
+    assert by_cdo(builtin_run, "model_b.nc", "-fldsum", "-mul") == pytest.approx(
+        totals(builtin_run, "model_b"), rel=1e-6
+    )
 
 
 def test_cdo_agrees_with_its_own_cell_areas(study):
     result = study.run(climate(1, step=1), formats=["netcdf"])
-    line = ["-s", "-b", "F64", "-outputf,%.9g", "-divc,1e15", "-yearsum", "-muldpm", "-fldint", result.path / "baseline.nc"]
+    line = [
+        "-s",
+        "-b",
+        "F64",
+        "-outputf,%.9g",
+        "-divc,1e15",
+        "-yearsum",
+        "-muldpm",
+        "-fldint",
+        result.path / "baseline.nc",
+    ]
     assert [float(outside.output("cdo", *line))] == pytest.approx(totals(result), rel=1e-5)
 
 
@@ -73,7 +89,9 @@ def test_qgis_finds_the_value_at_a_known_place(series, tmp_path):
         outside.absent("python3-qgis is not installed")
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path), "GDAL_PAM_ENABLED": "NO"}
     files = [series.path / "baseline.nc", series.path / "baseline_annual.tif"]
-    lines = [line.split() for line in outside.output(python, "-c", QGIS, LON, LAT, *files, env=environment).splitlines()]
+    lines = [
+        line.split() for line in outside.output(python, "-c", QGIS, LON, LAT, *files, env=environment).splitlines()
+    ]
     assert [line[0] for line in lines] == ["EPSG:4326"] * 2
     assert [float(line[1]) for line in lines] == pytest.approx([FLUX.values[1], ANNUAL[1]], rel=1e-5)
 
