@@ -7,6 +7,7 @@ from globalflux.errors import GlobalfluxError, InputError
 from globalflux.version import __version__
 
 if TYPE_CHECKING:
+    from globalflux.comparing import compare
     from globalflux.inspection import inspect
     from globalflux.lazy import soil_respiration
     from globalflux.models.listing import describe_model, list_models
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "Result",
     "__version__",
+    "compare",
     "describe_model",
     "dry_run",
     "inspect",
@@ -34,6 +36,7 @@ __all__ = [
 # Imported on first use, so that a command loads only the libraries that it needs.
 _HOMES = {
     "Result": "result",
+    "compare": "comparing",
     "describe_model": "models.listing",
     "dry_run": "preview",
     "inspect": "inspection",

@@ -10,10 +10,11 @@ from globalflux.engine.outputs import field_files
 from globalflux.notes import Notes
 from globalflux.read.files import without_secrets
 from globalflux.recipe.schema import Recipe
+from globalflux.recipe.strict import Strict
 from globalflux.version import __version__
 
 
-def resolved(recipe: Recipe) -> dict[str, Any]:
+def resolved(recipe: Strict) -> dict[str, Any]:
     """The recipe with its defaults and absolute paths. It can be run as it stands."""
 
     def cleaned(value: Any) -> Any:
@@ -27,8 +28,8 @@ def resolved(recipe: Recipe) -> dict[str, Any]:
 
 
 def run_identity(recipe: Recipe, fingerprints: dict[str, str]) -> str:
-    """The same for two runs exactly when their recipe, inputs and version are."""
-    content = json.dumps([__version__, resolved(recipe), sorted(fingerprints.items())])
+    """The same for two runs exactly when their recipe, inputs and version are. Comparisons can be added to either."""
+    content = json.dumps([__version__, resolved(recipe) | {"compare": None}, sorted(fingerprints.items())])
     return hashlib.sha256(content.encode()).hexdigest()[:24]
 
 

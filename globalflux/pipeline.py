@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from globalflux.comparing import add_comparisons
+from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.engine.cluster import choose_target, connect
 from globalflux.engine.job import Job, prepare_job
 from globalflux.engine.outputs import note_outputs, output_files, write_outputs
@@ -19,8 +21,9 @@ from globalflux.notes import Notes, log
 from globalflux.progress import progress_bar
 from globalflux.read.sources import Opener
 from globalflux.recipe.load import RecipeLike, load_recipe
-from globalflux.recipe.schema import Recipe
+from globalflux.recipe.schema import Compare, Recipe
 from globalflux.result import MANIFEST, Result, open_run
+from globalflux.saved_run import SavedRun
 from globalflux.write.folder import Folder, open_folder, remove
 
 REPORT = "report.html"
@@ -49,13 +52,14 @@ def run(
     """
     target = choose_target(workers, scheduler, cluster)
     checked, opener, job, plan = prepare(recipe, temperature, precipitation, settings, block_size)
+    comparisons = prepare_comparisons(checked.compare or Compare())
     identity = run_identity(checked, opener.fingerprints)
     with open_folder(Path(out), MANIFEST) as folder:
         if not overwrite and _holds_complete(folder, identity):
             log.info("%s already holds this run.", out, extra={"label": "done"})
             for warning in (result := open_run(out)).manifest["warnings"]:
                 opener.notes.warn(warning)
-            return result
+            return add_comparisons(folder, checked.compare, comparisons) if checked.compare else result
         work = Work(job, plan, _work_folder(folder, identity, plan, overwrite))
         folder.require_free(output_files(job) + [REPORT] * checked.outputs.report)
         try:
@@ -67,7 +71,7 @@ def run(
                     progress_bar("Computing", len(plan.blocks), finished, progress) as advance,
                 ):
                     run_blocks(work, blocks, connection, advance)
-            _publish(checked, opener, work, folder)
+            _publish(checked, opener, work, comparisons, folder)
         except InputError:
             if work.folder.exists():  # so that the mended input needs no --overwrite
                 (work.folder / "refused").touch()
@@ -117,7 +121,7 @@ def _work_folder(folder: Folder, identity: str, plan: Plan, overwrite: bool) -> 
     return own
 
 
-def _publish(recipe: Recipe, opener: Opener, work: Work, folder: Folder) -> None:
+def _publish(recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: Folder) -> None:
     if changed := opener.changed():
         remove(work.folder)
         raise InputError(f"{listing(changed, 3)} changed during the run.\nGive the command again once it is complete.")
@@ -125,8 +129,11 @@ def _publish(recipe: Recipe, opener: Opener, work: Work, folder: Folder) -> None
     review(totals, opener.notes)
     write_outputs(work, totals, recipe.title, folder.staged)
     manifest = describe_run(recipe, work.job, opener.fingerprints, opener.notes)
+    result = SavedRun(folder.staged, manifest, folder.staged)
+    if recipe.outputs.report or comparisons:
+        make_comparisons(result, comparisons, folder)
     if recipe.outputs.report:
         from globalflux.report.run import write_run_report
 
-        write_run_report(Result(folder.staged, manifest), folder.staged)
+        write_run_report(result, folder.staged)
     folder.publish(manifest)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from globalflux.comparison.plan import prepare_comparisons
 from globalflux.engine.plan import BLOCK_SIZE, needs_unpacking
 from globalflux.engine.schedule import thread_count
 from globalflux.pipeline import prepare
@@ -42,7 +43,9 @@ def dry_run(
     block_size: int = BLOCK_SIZE,
 ) -> Preview:
     """Check a recipe and its inputs, and estimate the run on this machine's threads. Nothing is written."""
-    _, opener, job, plan = prepare(recipe, temperature, precipitation, settings, block_size)
+    checked, opener, job, plan = prepare(recipe, temperature, precipitation, settings, block_size)
+    if checked.compare:
+        prepare_comparisons(checked.compare)
     grid = job.domain.inside
     rows = grid.rows(slice(None, None, max(1, grid.shape[0] // 45)))
     land_cells = grid.size * float((Land(job.land, Tally()).area(rows) > 0).mean())

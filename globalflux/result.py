@@ -17,30 +17,44 @@ if TYPE_CHECKING:
 MANIFEST = "run.json"
 
 
-class Result:
-    """What `run` and `open_run` return. `path` is the folder and `manifest` the content of run.json."""
+class Saved:
+    """A folder of results. `path` is the folder, and `manifest` says what was done and assumed."""
 
     def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
         self.path, self.manifest = path, manifest
 
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the folder's CSV files, by its name."""
+        return read_back(self.file(name.removesuffix(".csv") + ".csv"))
+
+    def file(self, name: str) -> Path:
+        """The path of one of the folder's files."""
+        if (self.path / name).exists():
+            return self.path / name
+        if name in self.manifest["files"]:
+            raise InputError(f"{self.path / name} is gone.\nGive the command again, to make it anew.")
+        raise InputError(f"{self.path} has no {name}.\n{suggest(name, self.manifest['files'])}")
+
+    def __repr__(self) -> str:
+        return f"<globalflux results in {str(self.path)!r}>"
+
+
+class Result(Saved):
+    """What `run`, `compare` and `open_run` return. Its `manifest` is run.json."""
+
     @cached_property
     def annual(self) -> pd.DataFrame:
         """annual.csv: a row for each scenario, zone and whole year."""
-        return read_back(self._file("annual.csv"))
+        return self.table("annual")
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
         """monthly.csv: a row for each scenario, zone and month."""
-        return read_back(self._file("monthly.csv"))
+        return self.table("monthly")
 
     @property
     def scenarios(self) -> list[str]:
         return list(self.manifest["scenarios"])
-
-    @property
-    def main_scenario(self) -> str:
-        """The one that the report leads with: `baseline`, else the paper's best estimate, else the first."""
-        return next((name for name in ("baseline", "model_b_wetlands") if name in self.scenarios), self.scenarios[0])
 
     def means(self) -> pd.DataFrame:
         """The annual table averaged over its years."""
@@ -57,18 +71,10 @@ class Result:
             raise InputError(f"{self.path} has no scenario '{scenario}'.\n{suggest(scenario, self.scenarios)}")
         files = self.manifest["scenarios"][scenario]["files"]
         if "netcdf" in files:
-            return xr.open_dataset(self._file(files["netcdf"]), engine="netcdf4", chunks={}, decode_coords="all")
+            return xr.open_dataset(self.file(files["netcdf"]), engine="netcdf4", chunks={}, decode_coords="all")
         if "zarr" in files:
-            return xr.open_dataset(self._file(files["zarr"]), engine="zarr", chunks={}, decode_coords="all")
+            return xr.open_dataset(self.file(files["zarr"]), engine="zarr", chunks={}, decode_coords="all")
         raise InputError(f"{self.path} holds no monthly fields.\nRun it with netcdf or zarr in outputs.formats.")
-
-    def _file(self, name: str) -> Path:
-        if not (self.path / name).exists():
-            raise InputError(f"{self.path / name} is gone.\nGive the run's command again, to make it anew.")
-        return self.path / name
-
-    def __repr__(self) -> str:
-        return f"<globalflux.Result {str(self.path)!r}: {', '.join(self.scenarios)}>"
 
 
 def open_run(path: str | os.PathLike[str]) -> Result:

@@ -53,3 +53,10 @@ def figure(value: float, digits: int = 4) -> str:
     if abs(value) < 1e-6:
         return f"{value:.{digits - 1}g}"
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def cell_text(value: object) -> str:
+    """Any cell of a table, for people."""
+    if isinstance(value, float):
+        return f"{value:,.0f}" if value.is_integer() else figure(value)
+    return f"{value:,}" if isinstance(value, int) and not isinstance(value, bool) else str(value)

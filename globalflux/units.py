@@ -92,6 +92,40 @@ def share(text: str) -> Unit | None:
     return ratio(text) or _AREAS.get(_squeeze(text))
 
 
+_CONCENTRATIONS = _spellings(
+    {
+        "ppm ppmv umol/mol umolmol-1 micromolmol-1 umolco2mol-1 ul/l": Unit(),
+        "% percent": Unit(1e4),
+        "mmol/mol": Unit(1e3),
+    }
+)
+_PRESSURES = _spellings(
+    {"kpa": Unit(), "hpa mbar mb": Unit(0.1), "pa": Unit(1e-3), "bar": Unit(100), "atm": Unit(101.325)}
+)
+_DENSITIES = _spellings({"g/cm3 gcm-3 gcm3 mg/m3 mgm-3 t/m3 g/cc": Unit(), "kg/m3 kgm-3 kgm3": Unit(1e-3)})
+_DEPTHS = _spellings({"m": Unit(), "cm": Unit(0.01), "mm": Unit(1e-3), "in inch inches": Unit(0.0254)})
+
+
+def concentration(text: str) -> Unit | None:
+    """To ppm."""
+    return _CONCENTRATIONS.get(_squeeze(text))
+
+
+def pressure(text: str) -> Unit | None:
+    """To kPa."""
+    return _PRESSURES.get(_squeeze(text))
+
+
+def density(text: str) -> Unit | None:
+    """To g cm-3, which is Mg m-3."""
+    return _DENSITIES.get(_squeeze(text))
+
+
+def depth(text: str) -> Unit | None:
+    """To metres."""
+    return _DEPTHS.get(_squeeze(text))
+
+
 # Each word as (size, dimension, power); sizes are in grams, metres and days.
 _WORDS: dict[str, tuple[float, str, int]] = {
     word: meaning

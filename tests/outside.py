@@ -36,3 +36,14 @@ def command(*arguments, **options):
     """The command line, in a process of its own."""
     line = [sys.executable, "-m", "globalflux", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, timeout=300, **options)
+
+
+def assert_opens_in_a_browser(page, scratch):
+    """With no network: the page's own policy blocks any request, and a blocked one is a console error."""
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={scratch / 'browser'}"]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    line = [program("chromium"), *flags, "--enable-logging=stderr", "--dump-dom", page.as_uri()]
+    done = subprocess.run(line, capture_output=True, text=True, timeout=120)
+    assert "Made by globalflux" in done.stdout and "default-src 'none'" in done.stdout
+    assert "CONSOLE" not in done.stderr

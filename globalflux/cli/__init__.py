@@ -8,13 +8,13 @@ from typing import Annotated
 
 import typer
 
-from globalflux.cli import grids
+from globalflux.cli import grids, tables
 from globalflux.cli.terminal import complain, show_notes
 from globalflux.errors import GlobalfluxError
 from globalflux.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (grids.run, grids.recipes, grids.models, grids.inspect):
+for command in (grids.run, grids.recipes, grids.models, grids.inspect, tables.compare):
     app.command()(command)
 
 

@@ -4,8 +4,10 @@ import logging
 import re
 import sys
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from globalflux.notes import log
+from globalflux.text import cell_text
 
 
 def _harmless(text: str) -> str:
@@ -42,6 +44,12 @@ def print_table(headings: list[str], rows: Iterable[list[str]], text_columns: in
     for line in (lines[0], ["-" * width for width in widths], *lines[1:]):
         cells = (cell.ljust(widths[n]) if n < text_columns else cell.rjust(widths[n]) for n, cell in enumerate(line))
         print("  ".join(cells).rstrip())
+
+
+def print_frame(frame: Any, headings: Mapping[str, str], text_columns: int = 1, most: int = 40) -> None:
+    rows = frame[list(headings)].head(most).itertuples(index=False)
+    print_table(list(headings.values()), ([cell_text(cell) for cell in row] for row in rows), text_columns)
+    print(f"... and {len(frame) - most:,} more rows\n" if len(frame) > most else "")
 
 
 def print_facts(facts: Mapping[str, str], indent: str = "") -> None:

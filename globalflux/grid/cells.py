@@ -1,7 +1,7 @@
 """Latitude-longitude grids with explicit cell bounds: north first, longitude rising within -180..180."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -54,6 +54,13 @@ class Axis:
             bool(np.all((np.abs(edge - expected) <= 2 * TOLERANCE) | ((np.abs(edge) == 90) & (np.abs(expected) > 90))))
             for edge, expected in ((self.lower, line - half), (self.upper, line + half))
         )
+
+    def locate(self, points: Array) -> Array:
+        """The cell that holds each point, or -1. A point on an edge goes to the later cell: south or east."""
+        order = np.argsort(self.lower)
+        side: Any = "left" if len(self) > 1 and self.centres[0] > self.centres[-1] else "right"
+        index = order[np.maximum(np.searchsorted(self.lower[order], points, side=side) - 1, 0)]
+        return np.where((points >= self.lower[index]) & (points <= self.upper[index]), index, -1)
 
     def matches(self, other: "Axis") -> bool:
         return len(self) == len(other) and all(
@@ -114,6 +121,11 @@ class Grid:
     def total_area(self) -> float:
         rows, columns = self.area_factors()
         return float(rows.sum() * columns.sum())
+
+    def locate(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
+        """Each point's row and column; either is -1 outside the grid."""
+        west = self.lon.lower[0]
+        return self.lat.locate(latitude), self.lon.locate((longitude - west) % 360 + west)
 
     def matches(self, other: "Grid") -> bool:
         return self is other or (self.lat.matches(other.lat) and self.lon.matches(other.lon))

@@ -58,6 +58,15 @@ def area_means(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tall
         values = np.full((len(slots), len(cells)), np.nan, np.float32)
         values[:, covered] = layer.read(slots, Cells(row[covered], column[covered]), tally)
         return values
+    return ratio(*_integrals(layer, slots, overlap, cells, tally)).astype(np.float32)
+
+
+def valid_areas(layer: Layer, slots: Array, grid: Grid, cells: Array) -> Array:
+    """The km2 of each cell on which a layer has values, as (slots, cells)."""
+    return _integrals(layer, slots, Overlap.of(layer.grid, grid), cells, Tally())[1]
+
+
+def _integrals(layer: Layer, slots: Array, overlap: Overlap, cells: Array, tally: Tally) -> tuple[Array, Array]:
     integrals, areas = np.zeros((2, len(slots), len(cells)))
     for strip in strips(layer, overlap) if len(cells) else []:
         integrate, known, known_area = strip.integrator(), None, np.zeros(0)
@@ -67,7 +76,7 @@ def area_means(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tall
                 known, known_area = missing, integrate(~missing).take(cells)
             areas[index] += known_area
             integrals[index] += integrate(np.where(missing, 0, values)).take(cells)
-    return ratio(integrals, areas).astype(np.float32)
+    return integrals, areas
 
 
 def driver_values(field: Field, months: Array, grid: Grid, cells: Array, tally: Tally) -> Array:

@@ -60,6 +60,8 @@ def open_layer(
         ):
             part.placement = first.placement
     one_map = len(parts) == first.cube.shape[0] == 1 and quantity.may_be_static and not keep_dates
+    if quantity.name == "npp" and first.stamps and first.stamps.lengths is not None and first.stamps.lengths[0] < 300:
+        one_map = False  # its bounds say that it covers less than a year
     schedule = Schedule.static() if one_map else _schedule(parts, source, key, notes)
     pieces = []
     for part in parts:

@@ -4,7 +4,15 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from globalflux import limits
 from globalflux.models import find_model
@@ -62,6 +70,34 @@ class Outputs(Strict):
     report: bool = True
 
 
+class TableSource(Strict):
+    path: Any
+    columns: dict[str, str] = {}
+    where: dict[str, Annotated[list[str], BeforeValidator(as_list)]] = {}
+    by: str | None = None
+    values: dict[str, str] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, given: Any) -> Any:
+        return given if isinstance(given, Mapping) else {"path": given}
+
+    @field_validator("path")
+    @classmethod
+    def _file_or_frame(cls, path: Any, info: ValidationInfo) -> Any:
+        return path if hasattr(path, "itertuples") else anchored(str(path or ""), info)
+
+    @field_serializer("path")
+    def _as_written(self, path: Any) -> str:
+        return path if isinstance(path, str) else "<DataFrame>"
+
+
+class Compare(Strict):
+    npp: Source | None = None
+    observations: TableSource | None = None
+    co2: Annotated[list[TableSource], BeforeValidator(as_list)] = []
+
+
 class Recipe(Strict):
     title: str = "Soil respiration"
     inputs: Inputs = Inputs()
@@ -71,6 +107,7 @@ class Recipe(Strict):
     zones: dict[str, ZoneSource] = {"biome": ZoneSource(path=BUILTIN)}
     scenarios: dict[str, Scenario] = Field({"baseline": Scenario()}, min_length=1)
     outputs: Outputs = Outputs()
+    compare: Compare | None = None
 
     @field_validator("period", mode="before")
     @classmethod

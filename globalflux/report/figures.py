@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from globalflux.arrays import Array
 from globalflux.report.page import Picture
-from globalflux.text import file_stem
+from globalflux.stats import skill
+from globalflux.text import figure, file_stem
 
 ANNUAL_FLUX = "g C m⁻² yr⁻¹"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
@@ -42,9 +45,9 @@ def new_figure(width: float = 7.5, height: float = 4.6) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def legend(figure: Figure, axes: Any, columns: int = 3, **options: Any) -> None:
+def legend(drawn: Figure, axes: Any, columns: int = 3, **options: Any) -> None:
     """Below the plot, where it hides nothing."""
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, **options)
+    drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, **options)
 
 
 def label(name: str, most: int = 32) -> str:
@@ -58,8 +61,57 @@ class Gallery:
 
     folder: Path
 
-    def add(self, figure: Figure, name: str, caption: str, *, wide: bool = False) -> Picture:
+    def add(self, drawn: Figure, name: str, caption: str, *, wide: bool = False) -> Picture:
         path = self.folder / "figures" / f"{file_stem(name)}.png"
         path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=160, facecolor="white", pil_kwargs={"compress_level": 3})
+        drawn.savefig(path, dpi=160, facecolor="white", pil_kwargs={"compress_level": 3})
         return Picture(path, caption, wide)
+
+
+def pretty_unit(unit: str) -> str:
+    """
+    >>> pretty_unit("umol CO2 m-2 s-1")
+    'µmol CO₂ m⁻² s⁻¹'
+    """
+    return unit.replace("umol", "µmol").replace("CO2", "CO₂").replace("-2", "⁻²").replace("-1", "⁻¹")
+
+
+def thinned(count: int, most: int = 8000) -> slice:
+    """Evenly spread rows, where drawing all would only be slow."""
+    return slice(None, None, -(-count // most) or 1)
+
+
+def dots(count: int) -> dict[str, Any]:
+    """How to draw so many points, so that their density shows."""
+    return {"marker": "o", "linestyle": "", "markeredgewidth": 0} | (
+        {"markersize": 6, "alpha": 0.8} if count < 300 else {"markersize": 3, "alpha": 0.3}
+    )
+
+
+def one_to_one(
+    observed: Array, modelled: Array, title: str, unit: str, names: tuple[str, str] = ("Observed", "Modelled")
+) -> Figure:
+    drawn, scores, some = new_figure(height=5.4), skill(modelled, observed), thinned(len(observed))
+    axes = drawn.subplots()
+    axes.plot(
+        observed[some],
+        modelled[some],
+        **dots(len(observed)),
+        label=f"n {len(observed):,}, RMSE {figure(scores['rmse'], 3)}",
+    )
+    if not np.isnan(scores["r2"]):
+        ends = np.array([observed.min(), observed.max()])
+        line = f"slope {scores['slope']:.2f}, r² {scores['r2']:.2f}"
+        axes.plot(ends, scores["intercept"] + scores["slope"] * ends, "-", label=line)
+    axes.axline((observed.min(), observed.min()), slope=1, color="#666666", linestyle="--", linewidth=1, label="1:1")
+    limits = min(*axes.get_xlim(), *axes.get_ylim()), max(*axes.get_xlim(), *axes.get_ylim())
+    axes.set(
+        title=title,
+        xlabel=f"{names[0]} ({unit})",
+        ylabel=f"{names[1]} ({unit})",
+        xlim=limits,
+        ylim=limits,
+        aspect="equal",
+    )
+    legend(drawn, axes)
+    return drawn

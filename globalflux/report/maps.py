@@ -18,7 +18,7 @@ from globalflux.write.summary import Summary
 
 _MOST_COLUMNS = 1200
 _PIXELS = 1150
-_SEA, _NO_DATA = "#dce7ee", "#b9b9b9"
+_SEA, _NO_DATA, _PLAIN_LAND = "#dce7ee", "#b9b9b9", "#cfcabf"
 
 
 def overview(summary: Summary, names: list[str]) -> tuple[dict[str, Array], Array, int]:
@@ -37,12 +37,6 @@ def overview(summary: Summary, names: list[str]) -> tuple[dict[str, Array], Arra
             sums[name][0] += np.bincount(coarse[known], (values * band.land_km2)[known], size)
             sums[name][1] += np.bincount(coarse[known], band.land_km2[known], size)
     return {name: ratio(*each).reshape(shape) for name, each in sums.items()}, land.reshape(shape) > 0, factor
-
-
-def _cell_at(axis: Axis, points: Array) -> Array:
-    order = np.argsort(axis.lower)
-    index = order[np.maximum(np.searchsorted(axis.lower[order], points, side="right") - 1, 0)]
-    return np.where((points >= axis.lower[index]) & (points <= axis.upper[index]), index, -1)
 
 
 class Atlas:
@@ -67,8 +61,7 @@ class Atlas:
         lat = np.interp(Axis.spanning(self.extent[3], self.extent[2], rows).centres, self._y, self._latitudes)
         lon = self.centre + Axis.spanning(-half, half, columns).centres / np.interp(lat, self._latitudes, x)[:, None]
         self.frame = (lon >= self.west) & (lon <= self.east)
-        row = np.broadcast_to(_cell_at(grid.lat, lat)[:, None], lon.shape)
-        column = _cell_at(grid.lon, (lon - grid.lon.lower[0]) % 360 + grid.lon.lower[0])
+        row, column = np.broadcast_arrays(*grid.locate(lat[:, None], lon))
         self.cells = (row // factor, column // factor)
         self.on_land = self.frame & (row >= 0) & (column >= 0) & self.land[self.cells]
 
@@ -79,17 +72,17 @@ class Atlas:
     def draw(
         self, values: Array | None, title: str, unit: str, levels: Array, colours: str, ends: str
     ) -> tuple[Figure, Any]:
-        """`values` are on the overview's grid; None draws only the land, for points to go on."""
+        """`values` are on the overview's grid; None draws only the land, for points in the colours of `scale`."""
         height = self.height + 1.5
         figure = Figure(figsize=(7.5, height))
         margin = 0.01 if self.east - self.west > 300 else 0.09
         axes = figure.add_axes((margin, 1.08 / height, 1 - 2 * margin, self.height / height))
         bins = len(levels) - 1 + {"max": 1, "both": 2}[ends]
         palette = ListedColormap(mpl.colormaps[colours](np.linspace(0.03 if ends == "both" else 0.1, 0.97, bins)))
-        scale = mpl.cm.ScalarMappable(BoundaryNorm(levels, bins, extend=ends), palette)  # type: ignore[arg-type]
+        scale = self.scale = mpl.cm.ScalarMappable(BoundaryNorm(levels, bins, extend=ends), palette)  # type: ignore[arg-type]
         image = np.full((*self.frame.shape, 4), 255, np.uint8)
         image[self.frame] = 255 * np.array(mpl.colors.to_rgba(_SEA))
-        image[self.on_land] = 255 * np.array(mpl.colors.to_rgba(_NO_DATA))
+        image[self.on_land] = 255 * np.array(mpl.colors.to_rgba(_PLAIN_LAND if values is None else _NO_DATA))
         if values is not None:
             shown = self.on_land & ~np.isnan(values)[self.cells]
             image[shown] = scale.to_rgba(np.nan_to_num(values), bytes=True)[self.cells][shown]

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import jinja2
+import pandas as pd
 
+from globalflux.text import cell_text
 from globalflux.version import __version__
 
 REPORT = "report.html"
@@ -58,3 +60,16 @@ def write_page(folder: Path, title: str, subtitle: str, sections: list[Section])
         title=title, subtitle=subtitle, sections=sections, version=__version__
     )
     (folder / REPORT).write_text(page, encoding="utf-8")
+
+
+def frame_table(
+    caption: str, frame: pd.DataFrame, headings: dict[str, str], text_columns: int = 1, most: int = 200
+) -> Table:
+    """Some columns of a DataFrame, under headings for people."""
+    rows = [[cell_text(cell) for cell in row] for row in frame[list(headings)].head(most).itertuples(index=False)]
+    return Table(
+        caption + f" (the first {most} of {len(frame):,} rows)" * (len(frame) > most),
+        list(headings.values()),
+        rows,
+        text_columns,
+    )

@@ -4,7 +4,7 @@ import pandas as pd
 
 from globalflux import published
 from globalflux.report.page import Points, Section, Table
-from globalflux.result import Result
+from globalflux.saved_run import SavedRun
 from globalflux.text import figure
 
 _BUILT_IN = (
@@ -17,7 +17,7 @@ _BUILT_IN = (
 )
 
 
-def paper_section(result: Result, means: pd.DataFrame) -> list[Section]:
+def paper_section(result: SavedRun, means: pd.DataFrame) -> list[Section]:
     """For the shipped recipe, and for any other that has its scenarios and covers the globe."""
     recipe = result.manifest["recipe"]
     shared = [name for name in published.GLOBAL_TOTALS if name in result.scenarios]

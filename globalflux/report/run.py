@@ -6,19 +6,20 @@ import pandas as pd
 
 from globalflux.grid.months import MONTH_NAMES
 from globalflux.read.zones import BELTS
+from globalflux.report.comparisons import comparison_sections
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
 from globalflux.report.maps import Atlas, diverging_levels, rising_levels
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
-from globalflux.result import Result
+from globalflux.saved_run import SavedRun
 from globalflux.text import figure
-from globalflux.write.summary import Summary, flux_map
+from globalflux.write.summary import flux_map
 
 MOST_SCENARIOS = 10
 MOST_ZONES = 40
 
 
-def write_run_report(result: Result, folder: Path) -> None:
+def write_run_report(result: SavedRun, folder: Path) -> None:
     manifest, gallery = result.manifest, Gallery(folder)
     leading, closing = notes_sections(manifest["assumptions"], manifest["warnings"])
     means, shown = result.means(), [result.main_scenario]
@@ -28,15 +29,16 @@ def write_run_report(result: Result, folder: Path) -> None:
             sections = [Section("Totals", ["The run has no whole year, so it has no annual totals: see monthly.csv."])]
             sections += _season(result, gallery)
         else:
-            atlas = Atlas(Summary(result.path), [flux_map(name) for name in shown])
+            atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
             sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery)), *paper_section(result, means)]
             sections += (
                 _season(result, gallery) + _zones(result, means, shown) + _differences(atlas, shown, means, gallery)
             )
+        sections += comparison_sections(result, shown, gallery)
     write_page(folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [_inputs(result)])
 
 
-def _subtitle(result: Result) -> str:
+def _subtitle(result: SavedRun) -> str:
     years = result.monthly.year.dropna() if result.annual.empty else result.annual.year.dropna()
     when = (
         "A climatology"
@@ -64,7 +66,7 @@ def _flux_maps(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: Gal
     return pictures
 
 
-def _totals(result: Result, means: pd.DataFrame, maps: list[Picture]) -> Section:
+def _totals(result: SavedRun, means: pd.DataFrame, maps: list[Picture]) -> Section:
     rows = []
     for name, row in _global(means).iterrows():
         scenario = result.manifest["scenarios"][name]
@@ -86,7 +88,7 @@ def _totals(result: Result, means: pd.DataFrame, maps: list[Picture]) -> Section
     return section
 
 
-def _season(result: Result, gallery: Gallery) -> list[Section]:
+def _season(result: SavedRun, gallery: Gallery) -> list[Section]:
     belts = result.monthly[(result.monthly.zoning == "latitude") & (result.monthly.area_km2 > 0)]
     if belts.empty:
         return []
@@ -109,7 +111,7 @@ def _season(result: Result, gallery: Gallery) -> list[Section]:
     return [Section("The season", [pictures])]
 
 
-def _zones(result: Result, means: pd.DataFrame, shown: list[str]) -> list[Section]:
+def _zones(result: SavedRun, means: pd.DataFrame, shown: list[str]) -> list[Section]:
     section = Section("Zones")
     for zoning in (*result.manifest["recipe"]["zones"], "latitude"):
         table = means[means.zoning == zoning].set_index(["scenario", "zone"])
@@ -149,7 +151,7 @@ def _differences(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: G
     return [Section("Differences", [Table(f"Against {base}", ["Scenario", "Pg C per year", "Share"], rows), pictures])]
 
 
-def _inputs(result: Result) -> Section:
+def _inputs(result: SavedRun) -> Section:
     inputs = [[key, text] for key, text in result.manifest["inputs"].items()]
     scenarios = []
     for name, scenario in result.manifest["scenarios"].items():

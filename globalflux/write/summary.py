@@ -78,8 +78,8 @@ def write_summary(path: Path, domain: Domain, zones: list[tuple[str, str]], band
 
 
 class Summary:
-    def __init__(self, run: Path) -> None:
-        self.path = run / SUMMARY
+    def __init__(self, path: Path) -> None:
+        self.path = path
         with reading(self.path) as archive:
             self.domain = Domain(
                 *(Grid(Axis(*archive[f"{name}/lat"]), Axis(*archive[f"{name}/lon"])) for name in ("grid", "inside"))

@@ -8,7 +8,7 @@ import pandas as pd
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
-NAME_COLUMNS = ("scenario", "zoning", "zone")
+_NAME_COLUMN = re.compile(r"scenario|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period")
 
 
 def as_text(name: object) -> object:
@@ -34,10 +34,13 @@ def write_table(path: Path, parts: pd.DataFrame | Iterable[pd.DataFrame]) -> Non
 def read_back(path: Path) -> pd.DataFrame:
     """A table that `write_table` wrote, with its names as they were. A zone called NA is not missing."""
     columns = pd.read_csv(path, nrows=0).columns
-    names = [column for column in columns if column in NAME_COLUMNS]
+    names = [column for column in columns if _NAME_COLUMN.fullmatch(column)]
     table = pd.read_csv(path, dtype=dict.fromkeys(names, str), keep_default_na=False, na_values=[""])
     for column in names:
-        plain = {name: name[1:] if name[0] == "'" and _FORMULA.match(name) else name for name in table[column].unique()}
+        plain = {
+            name: name[1:] if name[0] == "'" and _FORMULA.match(name) else name
+            for name in table[column].dropna().unique()
+        }
         table[column] = table[column].map(plain)
     numbers = {column: float for column in columns if re.search(r"_(pgc|km2|m2|low|high)$", column)}
     return table.astype(numbers | ({"year": "Int64"} if "year" in table else {}))

@@ -97,9 +97,12 @@ def test_no_array_travels_in_the_graph(study):
 
 
 def test_a_scheduler_without_workers():
-    with distributed.LocalCluster(n_workers=0, **LOCAL) as local, distributed.Client(local) as client:
-        with pytest.raises(globalflux.GlobalfluxError, match="no worker arrived within 0.3 s"):
-            cluster._ready(cluster.Cluster(client, 0.3))
+    with (
+        distributed.LocalCluster(n_workers=0, **LOCAL) as local,
+        distributed.Client(local) as client,
+        pytest.raises(globalflux.GlobalfluxError, match="no worker arrived within 0.3 s"),
+    ):
+        cluster._ready(cluster.Cluster(client, 0.3))
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 import re
 
+from tests import outside
 from tests.climate import climate
 
 
@@ -18,3 +19,7 @@ def test_names_stay_text(study):
     page = (result.path / "report.html").read_text()
     assert "<script" not in page and "&lt;script&gt;" in page
     assert "Beside the paper" not in page
+
+
+def test_the_page_opens_in_a_browser(builtin_run, tmp_path):
+    outside.assert_opens_in_a_browser(builtin_run.file("report.html"), tmp_path)

@@ -1,0 +1,1 @@
+"""A finished run against NPP, field observations and atmospheric CO2."""

@@ -1,0 +1,236 @@
+"""Soil respiration against net primary productivity, on the land that both cover, one band of rows at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from globalflux.arrays import Array
+from globalflux.comparison.fields import Fields
+from globalflux.errors import InputError
+from globalflux.grid.cells import Grid
+from globalflux.grid.regrid import ratio
+from globalflux.models.productivity import heterotrophic, miami_npp
+from globalflux.notes import Notes
+from globalflux.quantities import NPP
+from globalflux.read.decoding import Tally
+from globalflux.read.layer import Layer
+from globalflux.read.onto import area_means, valid_areas
+from globalflux.read.sources import Field, Opener
+from globalflux.recipe.source import Source
+from globalflux.saved_run import SavedRun
+from globalflux.stats import fit_line
+from globalflux.text import file_stem
+from globalflux.write.cf import Layout
+from globalflux.write.geotiff import write_geotiff
+from globalflux.write.netcdf import encode_strip, write_netcdf
+from globalflux.write.summary import Band, Summary, flux_map, write_summary
+from globalflux.write.tables import write_table
+
+MIAMI = "Miami model"
+NPP_MAPS = "support/npp.npz"
+_LEAST_FOR_A_RATIO = 1.0  # g C m-2 yr-1
+_PLAUSIBLE_MEAN = (3, 2500)
+
+
+def open_npp(source: Source, opener: Opener) -> Field:
+    field = opener.open(source, NPP, "compare.npp")
+    if not field.layers:
+        raise InputError("compare.npp must be a raster.\nGive a path, or leave it out for the Miami model.")
+    for layer in field.layers:
+        piece = layer.pieces[0]
+        if not any(word in piece.unit_text.lower().replace("cm", "") for word in ("c", "dm", "dw", "dry")):
+            opener.notes.assume(
+                f"compare.npp: its {piece.unit_text} are taken as carbon. For dry matter, give 'g DM m-2 yr-1'."
+            )
+        if layer.schedule.kind == "static":
+            opener.notes.assume("compare.npp is one map, and is taken to stand for whole years.")
+        if not _whole_years(layer):
+            raise InputError(
+                f"{layer.name} holds no whole year: {layer.schedule.describe()}.\n"
+                "Give annual NPP, or all twelve months."
+            )
+    return field
+
+
+def _whole_years(layer: Layer) -> list[int]:
+    slots = np.unique(layer.schedule.slots)
+    if layer.schedule.kind in ("static", "yearly"):
+        return slots.tolist()
+    years, months = np.unique(slots // 12, return_counts=True)
+    return years[months == 12].tolist()
+
+
+def _common_years(npp: Field, result: SavedRun, notes: Notes) -> list[int]:
+    """The years to average the NPP over; none if it has no dates."""
+    dated = [set(_whole_years(layer)) for layer in npp.layers if layer.schedule.span]
+    if not dated:
+        return []
+    if not (held := sorted(set.intersection(*dated))):
+        raise InputError("the members of compare.npp have no whole year in common.\nGive files for the same years.")
+    shared = [] if result.timeline.climatology else [year for year in held if year in result.timeline.whole_years]
+    years = shared or held
+    note = notes.assume if shared or result.timeline.climatology else notes.warn
+    note(
+        f"NPP is the mean of {years[0]} to {years[-1]}"
+        + (", the years that it shares with the run." if shared else "; the run has none of these years.")
+    )
+    return years
+
+
+def _annual_npp(npp: Field, years: list[int], grid: Grid, band: Band, tally: Tally) -> tuple[Array, Array]:
+    """The mean annual NPP, and the share of each cell's land that has it."""
+    total, covered = np.full(len(band.cells), npp.constant), np.ones(len(band.cells))
+    for weight, layer in npp.terms:
+        own_years = years if layer.schedule.span else [0]
+        for year in own_years:
+            slots = np.unique(layer.schedule.slot_of(12 * year + np.arange(12)))
+            total += (
+                weight * area_means(layer, slots, grid, band.cells, tally).sum(axis=0, dtype=float) / len(own_years)
+            )
+        # A fine grid with gaps, as MODIS has in deserts, speaks only for the land on which it has values.
+        covered = np.minimum(covered, valid_areas(layer, slots[:1], grid, band.cells)[0] / band.land_km2)
+    return total, np.where(covered > 1 - 1e-6, 1, covered)
+
+
+@dataclass
+class _Comparison:
+    result: SavedRun
+    summary: Summary
+    npp: Field | None
+    years: list[int]
+    by_year: bool  # the run is cut to the NPP's years
+
+    def __post_init__(self) -> None:
+        self.tally, self.fields = Tally(), Fields(self.result)
+        self.sums = np.zeros((len(self.result.scenarios), len(self.summary.zones), 4))
+
+    def bands(self) -> Iterator[Band]:
+        """Each band's NPP and fluxes on the common land. The zones' sums grow on the way."""
+        names = [flux_map(scenario) for scenario in self.result.scenarios]
+        for band in self.summary.bands(names + (["temperature", "precipitation"] if self.npp is None else [])):
+            grid = self.summary.domain.inside.rows(band.rows)
+            if self.npp is None:
+                npp, covered = miami_npp(band.maps["temperature"], band.maps["precipitation"]), np.ones(len(band.cells))
+            else:
+                npp, covered = _annual_npp(self.npp, self.years, grid, band, self.tally)
+            maps = {"npp": npp.astype(np.float32)}
+            for sums, scenario in zip(self.sums, self.result.scenarios, strict=True):
+                flux = band.maps[flux_map(scenario)]
+                if self.by_year:
+                    years = (self.fields.annual(scenario, year, grid, band.cells) for year in self.years)
+                    flux = sum(years, np.zeros(len(flux))) / len(self.years)
+                both = ~np.isnan(flux) & ~np.isnan(npp)
+                terms = np.column_stack([np.ones(len(flux)), flux, npp, heterotrophic(flux)])
+                sums += band.zones @ np.where(both[:, None], terms * covered[:, None], 0)
+                if self.npp is not None or scenario == self.result.main_scenario:
+                    maps[flux_map(scenario)] = np.where(both, flux, np.nan).astype(np.float32)
+            yield replace(band, maps=maps, zones=sparse.csc_array((0, len(band.cells))))
+
+    def table(self, source: str) -> pd.DataFrame:
+        area, soil, npp, microbial = self.sums.reshape(-1, 4).T
+        labels = [(scenario, *zone) for scenario in self.result.scenarios for zone in self.summary.zones]
+        table = pd.DataFrame(labels, columns=["scenario", "zoning", "zone"])
+        table = table.assign(
+            area_km2=area, soil_respiration_pgc=soil * 1e-9, npp_pgc=npp * 1e-9, ratio=ratio(soil, npp)
+        )
+        table = table.assign(soil_respiration_gc_m2=ratio(soil, area), npp_gc_m2=ratio(npp, area))
+        return table.assign(heterotrophic_pgc=microbial * 1e-9, npp_source=source)[area > 0]
+
+
+def compare_npp(
+    result: SavedRun, npp: Field | None, folder: Path, notes: Notes, *, asked: bool = True
+) -> dict[str, Any]:
+    """With no raster, the Miami model stands in. If nobody `asked`, its tables are only for the report."""
+    summary = result.summary()
+    if not summary.maps:
+        raise InputError(f"{result.path} has no whole year to compare with NPP.\nRun January to December.")
+    if npp is None and not {"temperature", "precipitation"} <= set(summary.maps):
+        raise InputError(
+            "the Miami model needs the run's temperature and precipitation.\nGive an NPP raster with --npp."
+        )
+    years = [] if npp is None else _common_years(npp, result, notes)
+    by_year = not result.timeline.climatology and bool(years) and set(years) < set(result.timeline.whole_years)
+    if by_year and not Fields(result).has_years(result.main_scenario):
+        by_year = False
+        notes.warn("The run saved no fields, so the mean of all its years is set against the NPP's fewer years.")
+    comparison = _Comparison(result, summary, npp, years, by_year)
+    write_summary(folder / NPP_MAPS, summary.domain, [], comparison.bands())
+    source = MIAMI if npp is None else Path(npp.layers[0].name).name
+    table = comparison.table(source)
+    if npp is not None:
+        _review(table, npp, comparison.tally, notes)
+    prefix = "" if asked else "support/"
+    write_table(folder / f"{prefix}npp.csv", table)
+    write_table(folder / f"{prefix}npp_regression.csv", regressions(table))
+    if asked:
+        _write_maps(result, Summary(folder / NPP_MAPS), source, folder)
+    return {"source": source, "input": MIAMI if npp is None else npp.describe(), "tables": f"{prefix}npp"}
+
+
+def _review(table: pd.DataFrame, npp: Field, tally: Tally, notes: Notes) -> None:
+    if table.empty:
+        raise InputError(f"{npp.layers[0].name} has no value on the run's land.\nGive NPP for the same region.")
+    for sentence, count in tally.items():
+        notes.assume(f"{count:,}".join(sentence.rsplit("{}", 1)))
+    mean, area = table.npp_gc_m2.iloc[0], table.area_km2.iloc[0]
+    if not _PLAUSIBLE_MEAN[0] <= mean <= _PLAUSIBLE_MEAN[1] or (area > 3e7 and not 150 <= mean <= 900):
+        doubt = (
+            f"{npp.layers[0].name} averages {mean:.3g} g C m-2 yr-1; the world's land has about 400. The values "
+            "may contradict the units."
+        )
+        if not _PLAUSIBLE_MEAN[0] <= mean <= _PLAUSIBLE_MEAN[1] and (area > 3e7 or not npp.layers[0].units_stated):
+            raise InputError(f"{doubt}\nState the true unit with `units: UNIT` or `scale: NUMBER` in compare.npp.")
+        notes.warn(doubt)
+
+
+def regressions(table: pd.DataFrame) -> pd.DataFrame:
+    """Mean soil respiration on mean NPP, across the zones of each zoning that has three or more."""
+    rows = []
+    named = table[~table.zone.isin(["unclassified", "ice"])]
+    for (scenario, zoning), zones in named.groupby(["scenario", "zoning"], sort=False):
+        if len(zones) >= 3:
+            line = fit_line(zones.npp_gc_m2.to_numpy(), zones.soil_respiration_gc_m2.to_numpy())
+            rows.append((scenario, zoning, len(zones), line.slope, line.intercept, line.r2))
+    return pd.DataFrame(rows, columns=["scenario", "zoning", "n", "slope", "intercept", "r2"])
+
+
+def against_npp(kind: str, flux: Array, npp: Array) -> Array:
+    """The `ratio` or the `difference`. Where almost nothing grows there is no ratio."""
+    return flux - npp if kind == "difference" else ratio(flux, np.where(npp >= _LEAST_FOR_A_RATIO, npp, 0))
+
+
+def _write_maps(result: SavedRun, maps: Summary, source: str, folder: Path) -> None:
+    kinds = {
+        "ratio": {"long_name": "soil respiration divided by NPP", "units": "1"},
+        "difference": {"long_name": "soil respiration minus NPP, as carbon", "units": "g m-2 yr-1"},
+    }
+    grid = maps.domain.grid
+    for scenario in (name for name in result.scenarios if flux_map(name) in maps.maps):
+        for kind, attrs in kinds.items():
+
+            def strips(scenario: str = scenario, kind: str = kind) -> Iterator[tuple[int, Array]]:
+                for band in maps.bands([flux_map(scenario), "npp"]):
+                    yield band.rows.start, band.spread(against_npp(kind, *band.maps.values()))
+
+            about = {
+                "title": f"{scenario} against NPP from {source}",
+                "comment": "Soil respiration includes roots: this is no carbon balance.",
+            }
+            layout, stem = (
+                Layout(kind, attrs, grid, maps.band_rows[0], about),
+                f"compare/{file_stem(scenario)}_npp_{kind}",
+            )
+            write_netcdf(folder / f"{stem}.nc", layout, (encode_strip(layout, *strip) for strip in strips()))
+            write_geotiff(
+                folder / f"{stem}.tif",
+                grid,
+                [attrs["long_name"]],
+                attrs["units"],
+                about,
+                ((0, *strip) for strip in strips()),
+            )

@@ -1,0 +1,69 @@
+"""Reading what a run is to be compared with, and then making those comparisons."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from globalflux.comparison.atmosphere import compare_co2, read_stations
+from globalflux.comparison.npp import compare_npp, open_npp
+from globalflux.comparison.observations import compare_observations, read_observations
+from globalflux.comparison.trend import LEAST_YEARS, trends
+from globalflux.notes import Notes
+from globalflux.read.files import File
+from globalflux.read.sources import Opener
+from globalflux.read.table.records import Choices
+from globalflux.recipe.schema import Compare, TableSource
+from globalflux.saved_run import SavedRun
+from globalflux.write.folder import Folder
+from globalflux.write.tables import write_table
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A comparison whose inputs are read and checked."""
+
+    make: Callable[..., dict[str, Any]]
+    opener: Opener
+
+
+def prepare_comparisons(compare: Compare) -> dict[str, Prepared]:
+    prepared = {}
+    if compare.npp is not None:
+        opener = Opener(Notes())
+        npp = None if compare.npp.builtin else open_npp(compare.npp, opener)
+        prepared["npp"] = Prepared(partial(compare_npp, npp=npp), opener)
+    if compare.observations is not None:
+        opener = Opener(Notes())
+        observations = _read(read_observations, compare.observations, opener)
+        prepared["observations"] = Prepared(partial(compare_observations, observations=observations), opener)
+    if compare.co2:
+        opener = Opener(Notes())
+        stations = [station for source in compare.co2 for station in _read(read_stations, source, opener)]
+        prepared["co2"] = Prepared(partial(compare_co2, stations=stations), opener)
+    return prepared
+
+
+def _read(reader: Callable[..., Any], source: TableSource, opener: Opener) -> Any:
+    found = reader(source.path, Choices(source.columns, source.where, source.by, source.values), opener.notes)
+    if isinstance(source.path, str):
+        opener.remember([File(source.path, source.path)])
+    return found
+
+
+def make_comparisons(result: SavedRun, prepared: dict[str, Prepared], folder: Folder) -> None:
+    """Stage each comparison's files, and record it in the result's manifest."""
+    made = result.manifest.setdefault("comparisons", {})
+    if "npp" not in prepared and "npp" not in made and {"temperature", "precipitation"} <= set(result.summary().maps):
+        prepared = prepared | {"npp": Prepared(partial(compare_npp, npp=None, asked=False), Opener(Notes()))}
+    for kind, each in prepared.items():
+        before, notes = set(folder.staged_files()), each.opener.notes
+        about = each.make(result, folder=folder.staged, notes=notes)
+        about |= {
+            "fingerprints": each.opener.fingerprints,
+            "assumptions": notes.assumptions,
+            "warnings": notes.warnings,
+        }
+        made[kind] = about | {"files": sorted(set(folder.staged_files()) - before)}
+    if len(result.timeline.whole_years) >= LEAST_YEARS:
+        write_table(folder.staged / "trend.csv", trends(result))

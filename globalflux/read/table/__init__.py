@@ -1,0 +1,1 @@
+"""The one reader of tables: field records, observations and station CO2."""

@@ -1,0 +1,271 @@
+"""A table by the meaning of its columns, in globalflux's units, with every row that is left out counted."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from globalflux.arrays import Array
+from globalflux.errors import InputError, listing, suggest
+from globalflux.grid.months import MONTH_NAMES, days_in
+from globalflux.notes import Notes
+from globalflux.quantities import TABLE_QUANTITIES
+from globalflux.read.table.measures import Measure, to_measure
+from globalflux.read.table.numbers import plain_label, read_labels, read_numbers
+from globalflux.read.table.roles import COUNTS, LABELS, ROLES, Match, recognise, unit_of
+from globalflux.read.table.sheet import TableLike, read_sheet
+from globalflux.read.table.times import read_clock, read_times
+
+ALL = "all"
+Where = Mapping[str, str | float | Sequence[str | float]]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says about a table."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # role to HEADER or HEADER:UNIT
+    where: Where = field(default_factory=dict)
+    by: str | None = None
+    values: Mapping[str, str | float] = field(default_factory=dict)  # role to NUMBER or NUMBER:UNIT, for every row
+
+
+class Records:
+    """Columns are read when first asked for, so a fault in one that nothing uses does no harm."""
+
+    def __init__(self, table: TableLike, choices: Choices, notes: Notes) -> None:
+        self.sheet, self.choices, self.notes = read_sheet(table, notes), choices, notes
+        self.name = self.sheet.name
+        self.kept = np.ones(len(self.sheet.lines), bool)
+        self.dropped: dict[str, int] = {}
+        self.utc_offset: int | None = None
+        self._measures: dict[str, Measure] = {}
+        for role in (*choices.columns, *choices.values):
+            if role not in ROLES:
+                raise InputError(f"'{role}' is no role of a column.\n{suggest(role, ROLES)}")
+        self._named = {role: self._choose(role, text) for role, text in choices.columns.items()}
+        for header, values in choices.where.items():
+            self._select(header, [values] if isinstance(values, str | int | float) else values)
+
+    def _choose(self, role: str, text: str) -> Match:
+        cuts = [len(text), *(index for index, character in enumerate(text) if character == ":")]
+        cut = next((cut for cut in cuts if self.sheet.find(text[:cut]) is not None), cuts[min(1, len(cuts) - 1)])
+        column = self.sheet.require(text[:cut])
+        own = "" if role == "time" else self._unit_row(role, column) or unit_of(role, self.sheet.headers[column])
+        return Match(column, text[cut + 1 :].strip() or own)
+
+    def _unit_row(self, role: str, column: int) -> str:
+        return self.sheet.units[column] if role in TABLE_QUANTITIES else ""
+
+    def _select(self, header: str, values: Iterable[str | float]) -> None:
+        labels = self.labels_of(header)
+        wanted = [plain_label(str(value)) for value in values]
+        held = {label.casefold() for label in labels.categories}
+        if absent := [value for value in wanted if value.casefold() not in held]:
+            raise InputError(
+                f"{self.name}: no row has {header} = '{absent[0]}'.\n{suggest(absent[0], labels.categories)}"
+            )
+        folded = {value.casefold() for value in wanted if value not in labels.categories}
+        chosen = [label for label in labels.categories if label in wanted or label.casefold() in folded]
+        self.drop(~np.asarray(labels.isin(chosen)), f"{header} is not {listing(wanted, 6)}")
+
+    def candidates(self, role: str) -> list[Match]:
+        if role in self._named:
+            return [self._named[role]]
+        taken = {match.column for match in self._named.values()}
+        found = [match for match in recognise(role, self.sheet.headers) if match.column not in taken]
+        return [Match(match.column, self._unit_row(role, match.column) or match.unit) for match in found]
+
+    def has(self, role: str) -> bool:
+        if role == "time" and self.has("year") and (self.has("day_of_year") or self.has("day")):
+            return True
+        return role in self.choices.values or bool(self.candidates(role))
+
+    def match(self, role: str) -> Match:
+        found = self.candidates(role)
+        if len(found) == 1:
+            return found[0]
+        mend = f"--column {role}=HEADER" + "[:UNIT]" * (role in TABLE_QUANTITIES)
+        if found:
+            names = listing(self.sheet.headers[match.column] for match in found)
+            raise InputError(
+                f"{self.name} has several columns that could be the {role}: {names}.\nChoose one with {mend}."
+            )
+        constant = f", or give one for all rows with --value {role}=NUMBER" * (role not in ("flux", "time", *LABELS))
+        raise InputError(
+            f"{self.name} has no column for {role}; its columns are {listing(self.sheet.headers, 15)}.\n"
+            f"Name it with {mend}{constant}."
+        )
+
+    def measure(self, role: str, match: Match | None = None) -> Measure:
+        """A quantity in its own unit. `match` picks one of several columns, as in a profile's wide table."""
+        if match is None and role in self._measures:
+            return self._measures[role]
+        if match is None and role in self.choices.values:
+            number, unit = self._constant(role)
+            measure = to_measure(np.full(len(self.kept), number), role, unit, f"--value {role}", self.kept, self.notes)
+        else:
+            found = match or self.match(role)
+            raw, header = read_numbers(self.sheet, found.column, self.kept), self.sheet.headers[found.column]
+            measure = to_measure(
+                raw, role, found.unit, f"{self.name}, column '{header}'", self.kept, self.notes, header
+            )
+            if role == "flux" and header.upper().startswith("FC") and self.sheet.find("TIMESTAMP_START") is not None:
+                self.notes.warn(
+                    f"{self.name}: AmeriFlux's {header} is the whole ecosystem's net exchange, not soil respiration."
+                )
+        if match is None:
+            self._measures[role] = measure
+        return measure
+
+    def _constant(self, role: str) -> tuple[float, str]:
+        number, _, unit = str(self.choices.values[role]).partition(":")
+        try:
+            return float(number), unit
+        except ValueError:
+            raise InputError(f"--value {role}={number} is not a number.\nWrite it as NUMBER or NUMBER:UNIT.") from None
+
+    def values(self, role: str) -> Array:
+        """A number for every row: flux in g C m-2 a day, precipitation in mm a month. NaN if missing or impossible."""
+        if role in COUNTS:
+            return self._count(role)
+        measure = self.measure(role)
+        if measure.per is None or (role == "flux" and measure.per in ("day", "year")):
+            return measure.values / (365 if measure.per == "year" else 1)
+        days = {
+            "day": 1,
+            "month": self.month_days,
+            "year": 365,
+            "step": self.month_days if self.has("month") or role != "flux" else 365,
+        }
+        if role == "flux":
+            return measure.values / days[measure.per]
+        return measure.values / 12 if measure.per == "year" else measure.values * (self.month_days / days[measure.per])
+
+    def _count(self, role: str) -> Array:
+        if role in self.choices.values:
+            return np.full(len(self.kept), self._constant(role)[0])
+        if role in ("year", "month") and not self.candidates(role) and self.has("time"):
+            return getattr(pd.DatetimeIndex(self.times), role).to_numpy(float, na_value=np.nan)
+        column = self.match(role).column
+        if role == "month":
+            labels = read_labels(self.sheet, column)
+            names = [label[:3].title() for label in labels.categories]
+            if any(name in MONTH_NAMES for name in names):
+                return np.array([MONTH_NAMES.index(name) + 1 if name in MONTH_NAMES else np.nan for name in names])[
+                    labels.codes
+                ]
+        values = read_numbers(self.sheet, column, self.kept)
+        return np.where((values >= COUNTS[role][0]) & (values <= COUNTS[role][1]), values, np.nan)
+
+    @cached_property
+    def month_days(self) -> Array:
+        if not (self.has("month") or self.has("time")):
+            return np.full(len(self.kept), 365 / 12)
+        years = np.nan_to_num(self.values("year"), nan=2001) if self.has("year") or self.has("time") else 2001
+        months = 12 * np.floor(years) + self.values("month") - 1
+        return np.where(np.isnan(months), 365 / 12, days_in(np.nan_to_num(months).astype(int), "proleptic_gregorian"))
+
+    @cached_property
+    def times(self) -> Array:
+        """From one column, from a date and a time of day, or from year, day and hour."""
+        found = self.candidates("time")
+        clocks = [match for match in found if self._is_clock(match.column, len(found))]
+        if "time" in self._named and not self.has("hour"):
+            clocks = [
+                each
+                for each in recognise("time", self.sheet.headers)
+                if each.column != found[0].column and self._is_clock(each.column, 2)
+            ]
+        dates = [match for match in found if match not in clocks]
+        if dates or not self.has("year"):
+            match = dates[0] if len(dates) == 1 else self.match("time")
+            form = match.unit if "%" in match.unit and "time" in self._named else None
+            times, self.utc_offset = read_times(self.sheet, match.column, form, self.kept)
+            if np.any((times - times.astype("M8[D]")) > np.timedelta64(0)):
+                return times
+        else:
+            times = self._dates_from_parts()
+        if clocks or self.has("hour"):
+            hours = read_clock(self.sheet, (self.match("hour") if self.has("hour") else clocks[0]).column, self.kept)
+            hours = hours + self.values("minute") / 60 if self.has("minute") else hours
+            times = times.astype("M8[D]") + np.round(3600 * hours).astype("m8[s]")
+        return times
+
+    def _is_clock(self, column: int, rivals: int) -> bool:
+        cells = [row[column].strip() for row in self.sheet.sample if column < len(row) and row[column].strip()]
+        named_time = self.sheet.headers[column].lower().startswith("time") and (rivals > 1 or self.has("year"))
+        return named_time and all(
+            ":" in cell[:3] or len(cell.replace(",", ".").partition(".")[0]) <= 4 for cell in cells
+        )
+
+    def _dates_from_parts(self) -> Array:
+        years = np.floor(self.values("year") - 1970).astype("m8[Y]") + np.datetime64("1970")
+        if self.has("day_of_year") or (self.has("day") and not self.candidates("month")):
+            role = "day_of_year" if self.has("day_of_year") else "day"
+            days = (
+                self.values(role)
+                if role == "day_of_year"
+                else read_numbers(self.sheet, self.match(role).column, self.kept)
+            )
+            return years.astype("M8[s]") + np.round((days - 1) * 86_400).astype("m8[s]")
+        if not self.has("day"):
+            self.match("time")
+        months = years + (self.values("month") - 1).astype("m8[M]")
+        dates = months.astype("M8[s]") + ((self.values("day") - 1) * 86_400).astype("m8[s]")
+        return np.where(dates.astype("M8[M]") == months, dates, np.datetime64("NaT", "s"))
+
+    def labels(self, role: str) -> pd.Categorical:
+        """A role's names, or `all` if the table has no such column."""
+        return read_labels(self.sheet, self.match(role).column) if self.candidates(role) else self._one_group()
+
+    def labels_of(self, header: str) -> pd.Categorical:
+        """The names in a column. A table with times also has a `year`, `month` and `week`."""
+        period = {"year": "Y", "month": "M", "week": "W"}.get(header.lower())
+        if self.sheet.find(header) is None and period and self.has("time"):
+            codes, starts = pd.factorize(self.times.astype(f"M8[{period}]").astype(np.int64), sort=True)
+            return pd.Categorical.from_codes(codes, [str(each) for each in starts.astype(f"M8[{period}]")])
+        if self.sheet.find(header) is None and header.lower() in ROLES and self.candidates(header.lower()):
+            return self.labels(header.lower())
+        return read_labels(self.sheet, self.sheet.require(header))
+
+    def groups(self) -> pd.Categorical:
+        if self.choices.by is None:
+            return self._one_group()
+        labels = self.labels_of(self.choices.by)
+        self.drop(np.asarray(labels.isin(["", "NaT"])), f"{self.choices.by} is empty")
+        return labels
+
+    def _one_group(self) -> pd.Categorical:
+        return pd.Categorical.from_codes(np.zeros(len(self.kept), int), [ALL])
+
+    def require(self, *roles: str) -> None:
+        """Leave out the rows in which any of these is missing or impossible."""
+        for role in roles:
+            if role in TABLE_QUANTITIES:
+                self.drop(self.measure(role).impossible, f"{role} is impossible")
+            missing = np.isnat(self.times) if role == "time" else np.isnan(self.values(role))
+            self.drop(missing, f"{role} is missing{' or impossible' * (role in COUNTS)}")
+
+    def drop(self, rows: Array, reason: str) -> None:
+        if count := int(np.count_nonzero(rows & self.kept)):
+            self.kept = self.kept & ~rows
+            self.dropped[reason] = self.dropped.get(reason, 0) + count
+        if not self.kept.any():
+            raise InputError(
+                f"{self.name} has no usable row: {self._reasons()}.\n"
+                "Check those columns, or choose others with --column."
+            )
+
+    def _reasons(self) -> str:
+        return "; ".join(f"{count:,} where {reason}" for reason, count in self.dropped.items())
+
+    def account(self) -> None:
+        """Note how many rows are used, and why the others are not."""
+        used = f"{self.name}: {np.count_nonzero(self.kept):,} of {len(self.kept):,} rows are used"
+        alarming = any("impossible" in reason for reason in self.dropped)
+        (self.notes.warn if alarming else self.notes.assume)(
+            f"{used}. Left out: {self._reasons()}." if self.dropped else f"{used}."
+        )

@@ -1,0 +1,241 @@
+"""The report's sections on NPP, observations, atmospheric CO2 and change through time."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from globalflux import published
+from globalflux.comparison.npp import MIAMI, NPP_MAPS, against_npp
+from globalflux.comparison.trend import LEAST_YEARS, land_temperature
+from globalflux.grid.months import MONTH_NAMES
+from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
+from globalflux.report.maps import Atlas, diverging_levels
+from globalflux.report.page import Picture, Points, Section, Table, frame_table
+from globalflux.saved_run import SavedRun
+from globalflux.stats import fit_line
+from globalflux.write.summary import Summary, flux_map
+
+_RATIOS = np.array([0.25, 0.5, 0.67, 0.9, 1.1, 1.5, 2, 4])
+_MOST_ZONES = 40
+
+
+def comparison_sections(result: SavedRun, shown: list[str], gallery: Gallery) -> list[Section]:
+    sections = [_through_time(result, shown, gallery)] if len(result.timeline.whole_years) >= LEAST_YEARS else []
+    for kind, build in (("npp", _npp), ("observations", _observations), ("co2", _co2)):
+        if about := result.manifest.get("comparisons", {}).get(kind):
+            sections.append(section := build(result, about, gallery))
+            section.parts += [
+                Points(about[key], key == "warnings") for key in ("warnings", "assumptions") if about[key]
+            ]
+    return sections
+
+
+def _through_time(result: SavedRun, shown: list[str], gallery: Gallery) -> Section:
+    totals = result.annual[result.annual.zoning == "global"].set_index("scenario")
+    drawn = new_figure()
+    axes = drawn.subplots()
+    for name in shown:
+        years, total = totals.year[name].to_numpy(float), totals.total_pgc[name].to_numpy()
+        (line,) = axes.plot(years, total, marker="o" if len(years) < 40 else "", markersize=4, label=label(name, 22))
+        trend = fit_line(years, total)
+        axes.plot(years, trend.intercept + trend.slope * years, ":", color=line.get_color())
+        if "total_pgc_low" in totals:
+            axes.fill_between(
+                years, totals.total_pgc_low[name], totals.total_pgc_high[name], color=line.get_color(), alpha=0.15
+            )
+    axes.set(title="The total through time", xlabel="Year", ylabel="Soil respiration (Pg C yr⁻¹)")
+    axes.locator_params(axis="x", integer=True)
+    legend(drawn, axes)
+    pictures = [gallery.add(drawn, "through_time", "Each year's total; the dotted lines are linear trends.")]
+    if np.ptp(temperature := land_temperature(result)) > 1e-3:
+        total, drawn = totals.total_pgc[shown[0]].to_numpy(), new_figure()
+        axes, trend, ends = (
+            drawn.subplots(),
+            fit_line(temperature, total),
+            np.array([temperature.min(), temperature.max()]),
+        )
+        axes.plot(temperature, total, "o", label="a year")
+        axes.plot(ends, trend.intercept + trend.slope * ends, "-", label=f"{trend.slope:.3g} Pg C yr⁻¹ per °C")
+        axes.set(
+            title=f"Sensitivity, {label(shown[0])}",
+            xlabel="Mean land temperature (°C)",
+            ylabel="Soil respiration (Pg C yr⁻¹)",
+        )
+        legend(drawn, axes)
+        pictures.append(gallery.add(drawn, "sensitivity", "Each year's total against the land's mean air temperature."))
+    columns = {"scenario": "Scenario", "trend_pgc_per_year": "Trend, Pg C/yr per year", "trend_pgc_per_year_se": "±"}
+    columns |= {"sensitivity_pgc_per_degc": "Sensitivity, Pg C/yr per °C", "sensitivity_pgc_per_degc_se": "±"}
+    columns |= {
+        "detrended_sensitivity_pgc_per_degc": "With both detrended",
+        "detrended_sensitivity_pgc_per_degc_se": "±",
+    }
+    table = frame_table(
+        "Slopes, with standard errors that take the years to be independent", result.table("trend"), columns
+    )
+    return Section(
+        "Through time", [pictures, table, "Rain varies with temperature, so a slope holds the effect of both."]
+    )
+
+
+def _npp(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
+    name, table, lines = (
+        result.main_scenario,
+        result.table(about["tables"]),
+        result.table(about["tables"] + "_regression"),
+    )
+    source = label(about["source"], 28)
+    stand_in = (
+        "No NPP grid was given, so NPP here is the Miami model, from the run's own climate before any scenario's "
+        "change. "
+    )
+    section = Section("Against NPP" + " (Miami model)" * (about["source"] == MIAMI))
+    section.parts.append(
+        (stand_in if about["source"] == MIAMI else f"NPP is {about['input']}. ")
+        + "Both are summed on the land that both cover. Soil respiration includes roots, so it should exceed NPP "
+        "(Raich and Potter found 1.3 to 1.6 times), and their difference is not a carbon balance. The heterotrophic "
+        "part follows "
+        "Bond-Lamberty et al. (2004), a rough relation taken second-hand."
+    )
+    amounts = {
+        "area_km2": "Common land, km²",
+        "soil_respiration_pgc": "Soil, Pg C/yr",
+        "npp_pgc": "NPP, Pg C/yr",
+        "ratio": "Ratio",
+    }
+    section.parts.append(
+        frame_table(
+            "The whole domain",
+            table[table.zoning == "global"],
+            {"scenario": "Scenario"} | amounts | {"heterotrophic_pgc": "Heterotrophic, Pg C/yr"},
+        )
+    )
+    atlas, pictures = Atlas(Summary(result.file(NPP_MAPS)), [flux_map(name), "npp"]), []
+    for kind, unit, colours in (
+        ("ratio", "Soil respiration / NPP", "PuOr_r"),
+        ("difference", f"Soil respiration − NPP ({ANNUAL_FLUX})", "RdBu_r"),
+    ):
+        values = against_npp(kind, *atlas.maps.values())
+        levels = _RATIOS if kind == "ratio" else diverging_levels(values)
+        drawn, _ = atlas.draw(values, f"{label(name, 22)} against NPP ({source})", unit, levels, colours, "both")
+        pictures.append(gallery.add(drawn, f"npp_{kind}", f"The {kind} of soil respiration and NPP."))
+    own, lines = table[table.scenario == name], lines[lines.scenario == name]
+    zoning = next(
+        (each for each in (*result.manifest["recipe"]["zones"], "latitude") if each in set(lines.zoning)), "latitude"
+    )
+    zones = own[own.zoning == zoning].nlargest(_MOST_ZONES, "area_km2").sort_index()
+    zones = zones.assign(number=range(1, len(zones) + 1), casa=zones.zone.map(published.CASA_NPP))
+    pictures.append(
+        _npp_scatter(
+            zones, lines[lines.zoning == zoning], f"{label(name, 22)}, by {label(zoning, 16)}", source, gallery
+        )
+    )
+    columns = (
+        {"number": "", "zone": "Zone"}
+        | amounts
+        | {"soil_respiration_gc_m2": "Soil, g C/m²/yr", "npp_gc_m2": "NPP, g C/m²/yr"}
+    )
+    columns |= {"casa": "The paper's CASA NPP"} if zones.casa.notna().any() else {}
+    zones["zone"] = zones.zone.str.replace("_", " ")
+    section.parts += [pictures, frame_table(f"By {zoning}, {name}; npp.csv has every zoning", zones, columns, 2)]
+    return section
+
+
+def _npp_scatter(zones: pd.DataFrame, lines: pd.DataFrame, title: str, source: str, gallery: Gallery) -> Picture:
+    drawn = new_figure(height=5.4)
+    axes = drawn.subplots()
+    axes.plot(zones.npp_gc_m2, zones.soil_respiration_gc_m2, "o", markersize=7, label="zones, numbered as in the table")
+    for zone in zones.itertuples():
+        axes.annotate(
+            str(zone.number),
+            (zone.npp_gc_m2, zone.soil_respiration_gc_m2),
+            (4, -11),
+            textcoords="offset points",
+            size=9,
+        )
+    if zones.casa.notna().any():
+        paper = np.array(list(published.TABLE_2.values()))
+        axes.plot(paper[:, 0], paper[:, 2], "x", color="#666666", label="the paper: model B on CASA")
+    ends = np.array([0, zones.npp_gc_m2.max()])
+    for line in lines.itertuples():
+        axes.plot(
+            ends,
+            line.intercept + line.slope * ends,
+            "-",
+            label=f"{line.slope:.2f} NPP {line.intercept:+.0f}, r² {line.r2:.2f}",
+        )
+    axes.axline((0, 0), slope=1, color="#666666", linestyle="--", linewidth=1, label="1:1")
+    axes.set(title=title, xlabel=f"NPP, {source} ({ANNUAL_FLUX})", ylabel=f"Soil respiration ({ANNUAL_FLUX})")
+    legend(drawn, axes, 2)
+    return gallery.add(drawn, "npp_scatter", "Zone means. The regression leaves out ice and unclassified land.")
+
+
+def _observations(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
+    table, pairs, unit = result.table("skill"), result.table("pairs"), pretty_unit(about["unit"])
+    name = result.main_scenario if result.main_scenario in set(table.scenario) else table.scenario.iloc[0]
+    pairs, whole = pairs[pairs.scenario == name], table[table.zoning == "global"]
+    title = f"{label(name, 22)} against {label(about['source'], 28)}"
+    scatter = one_to_one(pairs.observed.to_numpy(), pairs.modelled.to_numpy(), title, unit)
+    atlas, sites = Atlas(result.summary(), []), pairs.groupby(["latitude", "longitude"], as_index=False).residual.mean()
+    drawn, axes = atlas.draw(
+        None, title, f"Model − observation ({unit})", diverging_levels(sites.residual.to_numpy()), "RdBu_r", "both"
+    )
+    colours = atlas.scale.to_rgba(sites.residual.to_numpy())
+    axes.scatter(
+        *atlas.project(sites.longitude.to_numpy(), sites.latitude.to_numpy()),
+        s=13 if len(sites) > 200 else 45,
+        c=colours,
+        edgecolors="#333333",
+        linewidths=0.25,
+    )
+    columns = {"n": "n", "bias": "Bias", "rmse": "RMSE", "r2": "r²", "slope": "Slope", "intercept": "Intercept"}
+    zones = table[(table.scenario == name) & (table.zoning != "global")].nlargest(_MOST_ZONES, "n").sort_index()
+    parts: list[str | Table | Points | list[Picture]] = [
+        f"Each record is set beside the cell that holds its site, in {unit}. Bias is model minus observation, "
+        "and the line is "
+        "of model on observation. A cell's mean cannot follow the differences among its plots, so expect wide scatter.",
+        frame_table("All records", whole, {"scenario": "Scenario"} | columns),
+        [
+            gallery.add(scatter, "observations", "Every matched record."),
+            gallery.add(drawn, "observation_residuals", "Each site's mean residual."),
+        ],
+        frame_table(
+            f"By zone, {name}",
+            zones.assign(zone=zones.zone.str.replace("_", " ")),
+            {"zoning": "Zoning", "zone": "Zone"} | columns,
+            2,
+        ),
+    ]
+    return Section("Against observations", parts)
+
+
+def _co2(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
+    table, pictures = result.table("co2"), []
+    name = result.main_scenario if result.main_scenario in set(table.scenario) else table.scenario.iloc[0]
+    for belt, rows in table[table.scenario == name].sort_values("month", kind="stable").groupby("zone", sort=False):
+        drawn, soil = new_figure(), rows.drop_duplicates("month")
+        axes = drawn.subplots()
+        air = axes.twinx()
+        axes.bar(soil.month, soil.total_pgc, color="#d9b98c", label=f"soil, {label(name, 22)}")
+        for station, own in rows.groupby("station", sort=False):
+            air.plot(
+                own.month,
+                own.co2_anomaly_ppm,
+                marker="o",
+                label=f"air, {label(str(station), 20)} {own.station_years.fillna('').iloc[0]}",
+            )
+        axes.set(
+            title=f"The season in {'the whole domain' if belt == 'all' else belt}",
+            ylabel="Soil respiration (Pg C month⁻¹)",
+        )
+        axes.set_xticks(range(1, 13), MONTH_NAMES)
+        air.set_ylabel("CO₂ about its trend (ppm)")
+        air.spines["right"].set_visible(True)
+        drawn.legend(loc="outside lower center", ncols=2)
+        pictures.append(
+            gallery.add(drawn, f"co2_{belt}", "Soil emissions (bars) and detrended CO₂ in the air (lines).")
+        )
+    text = (
+        "In the north, soils emit most while CO₂ in the air is falling, because plants take up more in the same months."
+    )
+    return Section("Against atmospheric CO₂", [text, pictures])
