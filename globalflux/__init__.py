@@ -8,6 +8,7 @@ from globalflux.version import __version__
 
 if TYPE_CHECKING:
     from globalflux.comparing import compare
+    from globalflux.fits import fit
     from globalflux.inspection import inspect
     from globalflux.lazy import soil_respiration
     from globalflux.models.listing import describe_model, list_models
@@ -24,6 +25,7 @@ __all__ = [
     "compare",
     "describe_model",
     "dry_run",
+    "fit",
     "inspect",
     "list_models",
     "list_recipes",
@@ -39,6 +41,7 @@ _HOMES = {
     "compare": "comparing",
     "describe_model": "models.listing",
     "dry_run": "preview",
+    "fit": "fits",
     "inspect": "inspection",
     "list_models": "models.listing",
     "list_recipes": "recipe.load",

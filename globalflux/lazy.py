@@ -1,6 +1,7 @@
 """The models on DataArrays, for those who build their own xarray workflow."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from globalflux.models import make_blend
 from globalflux.quantities import QUANTITIES, Quantity
 from globalflux.read.decoding import Impossible, Packing, Tally, decode
 from globalflux.read.diagnosis import contradiction
+from globalflux.read.header import Variable
+from globalflux.read.stamps import END_STAMPED
 from globalflux.units import Unit
 from globalflux.write.cf import FLUX, FLUX_ATTRIBUTES
 
@@ -88,7 +91,19 @@ def _converted(value: Driver, name: str) -> xr.DataArray:
         raise InputError(
             f"{name} is in '{text}', which is ambiguous.\n{mend} to one of {', '.join(quantity.examples)}."
         )
+    if dates := [key for key, each in array.coords.items() if key in ("time", "valid_time", "month") and not each.ndim]:
+        array = array.expand_dims(dates[0]) if _months(array) is None else array
     time = _months(array)
+    if time and len(time[1]) == 1 and quantity.may_be_static:
+        array, time = array.squeeze(time[0], drop=True), None
+    if time and len(time[1]) > 1 and np.all(np.abs(np.diff(time[1])) >= 12) and unit.per == "step":
+        raise InputError(
+            f"{name} has one step a year, so its {text} may be a year's or a month's.\n{mend} to mm/month or mm/yr."
+        )
+    if time and array.name in END_STAMPED and np.all(array[time[0]].dt.day == 1):
+        raise InputError(
+            f"CESM stamps {array.name} at each month's end.\nMove its times into their months, or use globalflux.run."
+        )
     if time and len(set(time[1])) < len(time[1]):
         raise InputError(
             f"{name} has several steps in a month.\nReduce it to months, or use globalflux.run, which does."
@@ -99,15 +114,17 @@ def _converted(value: Driver, name: str) -> xr.DataArray:
             raise InputError(f"{name} is a rate ({text}) but has no dates.\nGive it a time coordinate, or mm/month.")
         days = days_in(time[1], time[2]) / (days_in_year(time[1] // 12, time[2]) if unit.per == "year" else 1)
         factor = xr.DataArray(unit.scale * days, dims=time[0])
-    options = {"unit": unit, "text": text, "quantity": quantity}
+    packing = Packing.of(Variable(name, (), (), array.dtype, dict(array.attrs)), 1, 0, [])
+    # xarray leaves the valid range packed when it unpacks the values.
+    options = {"packing": replace(packing, valid=(-np.inf, np.inf)), "unit": unit, "text": text, "quantity": quantity}
     lazy = array if array.chunks else array.chunk("auto")
     return xr.apply_ufunc(_decoded, lazy, factor, kwargs=options, dask="parallelized", output_dtypes=[np.float32])
 
 
-def _decoded(block: Array, factor: Array, unit: Unit, text: str, quantity: Quantity) -> Array:
+def _decoded(block: Array, factor: Array, packing: Packing, unit: Unit, text: str, quantity: Quantity) -> Array:
     factors = np.broadcast_to(factor, np.shape(block)).reshape(1, -1) if np.ndim(factor) else np.reshape(factor, (1, 1))
     try:
-        values = decode(np.array(block).reshape(1, -1), Packing(), factors, unit.offset, quantity, Tally())
+        values = decode(np.array(block).reshape(1, -1), packing, factors, unit.offset, quantity, Tally())
     except Impossible as impossible:
         lengths = {"step": 1, "day": 30, "month": 1, "year": 1 / 12}
         raise contradiction(quantity.name, "", text, impossible.stated, quantity, lengths, "its attributes") from None
@@ -116,7 +133,8 @@ def _decoded(block: Array, factor: Array, unit: Unit, text: str, quantity: Quant
 
 def _aligned(arrays: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
     """Paired by month and by nearly equal coordinates. xarray's own join would silently drop what differs."""
-    leader = next((array for array in arrays.values() if _months(array)), None)
+    timed = [(time[1].max() >= 12, -n, array) for n, array in enumerate(arrays.values()) if (time := _months(array))]
+    leader = max(timed)[2] if timed else None  # the first series, else the first climatology
     widest_name, widest = max(arrays.items(), key=lambda item: item[1].ndim)
     aligned = {}
     for name, array in arrays.items():

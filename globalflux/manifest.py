@@ -5,8 +5,8 @@ import json
 from datetime import UTC, datetime
 from typing import Any
 
-from globalflux.engine.job import Job
 from globalflux.engine.outputs import field_files
+from globalflux.engine.totals import Totals
 from globalflux.notes import Notes
 from globalflux.read.files import without_secrets
 from globalflux.recipe.schema import Recipe
@@ -33,7 +33,8 @@ def run_identity(recipe: Recipe, fingerprints: dict[str, str]) -> str:
     return hashlib.sha256(content.encode()).hexdigest()[:24]
 
 
-def describe_run(recipe: Recipe, job: Job, fingerprints: dict[str, str], notes: Notes) -> dict[str, Any]:
+def describe_run(recipe: Recipe, totals: Totals, fingerprints: dict[str, str], notes: Notes) -> dict[str, Any]:
+    job = totals.job
     return {
         "version": __version__,
         "id": run_identity(recipe, fingerprints),
@@ -55,6 +56,7 @@ def describe_run(recipe: Recipe, job: Job, fingerprints: dict[str, str], notes: 
                 "wetland_model": variant.wetland and variant.blend.model.wetland_model,
                 "files": field_files(job, variant.name),
             }
+            | ({"draws": len(variant.draws), "sampling": totals.sampling[variant.name]} if variant.fitted else {})
             for variant in job.variants
         },
         "assumptions": notes.assumptions,

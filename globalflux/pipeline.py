@@ -128,7 +128,7 @@ def _publish(recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, 
     totals = gather_totals(work)
     review(totals, opener.notes)
     write_outputs(work, totals, recipe.title, folder.staged)
-    manifest = describe_run(recipe, work.job, opener.fingerprints, opener.notes)
+    manifest = describe_run(recipe, totals, opener.fingerprints, opener.notes)
     result = SavedRun(folder.staged, manifest, folder.staged)
     if recipe.outputs.report or comparisons:
         make_comparisons(result, comparisons, folder)

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from typing import Any
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,3 +61,9 @@ def cell_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if value.is_integer() else figure(value)
     return f"{value:,}" if isinstance(value, int) and not isinstance(value, bool) else str(value)
+
+
+def with_interval(row: Any, digits: int = 4) -> str:
+    """A row's total, and its interval if it has one."""
+    low, high = (getattr(row, f"total_pgc_{end}", math.nan) for end in ("low", "high"))
+    return figure(row.total_pgc, digits) + f" ({figure(low, digits)} to {figure(high, digits)})" * math.isfinite(low)

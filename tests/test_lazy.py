@@ -68,3 +68,11 @@ def test_the_annual_model_agrees_with_a_run(study):
 def test_refusals(temperature, precipitation, words):
     with pytest.raises(InputError, match=words):
         soil_respiration(temperature, precipitation).compute()
+
+
+def test_packed_values_single_dates_and_either_order():
+    packed = (DATA.tas * 10).round().astype("i2").assign_attrs(units="degC", scale_factor=0.1)
+    np.testing.assert_allclose(soil_respiration(packed, DATA.pr), model_b(DATA), rtol=1e-5)
+    assert soil_respiration(climatology().tas, DATA.pr).sizes["time"] == 24
+    with pytest.raises(InputError, match="other months"):
+        soil_respiration(DATA.tas[0], DATA.pr[6])

@@ -14,7 +14,7 @@ from globalflux.errors import GlobalfluxError
 from globalflux.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (grids.run, grids.recipes, grids.models, grids.inspect, tables.compare):
+for command in (grids.run, grids.recipes, grids.models, grids.inspect, tables.compare, tables.fit):
     app.command()(command)
 
 

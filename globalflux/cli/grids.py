@@ -7,10 +7,9 @@ import typer
 from typer import Argument, Option
 
 import globalflux
+from globalflux.cli.tables import Out
 from globalflux.cli.terminal import complain, megabytes, print_facts, print_table, say
-from globalflux.text import figure
-
-Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+from globalflux.text import figure, with_interval
 
 
 def run(
@@ -77,10 +76,10 @@ def _print_totals(result: "globalflux.Result") -> None:
         "" if years.empty else f", {years.min()}" if years.nunique() == 1 else f", mean of {years.min()}-{years.max()}"
     )
     say(f"{result.manifest['recipe']['title']}{when}\n")
-    means = table.groupby("scenario", sort=False)[["total_pgc", "mean_gc_m2", "area_km2", "missing_km2"]].mean()
+    means = table.groupby("scenario", sort=False).mean(numeric_only=True)
     print_table(
         ["scenario", f"Pg C/{per}", f"g C/m2/{per}", "land km2", "no data km2"],
-        ([str(name), figure(row.total_pgc), figure(row.mean_gc_m2), f"{row.area_km2:,.0f}", f"{row.missing_km2:,.0f}"]
+        ([str(name), with_interval(row), figure(row.mean_gc_m2), f"{row.area_km2:,.0f}", f"{row.missing_km2:,.0f}"]
          for name, row in means.iterrows()),
     )  # fmt: skip
 

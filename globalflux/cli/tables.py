@@ -78,4 +78,76 @@ def compare(
         table = result.table("skill").query("zoning == 'global'")
         say(f"Against observations, in {table.unit.iloc[0]}\n")
         print_frame(table, {name: name for name in ("scenario", "n", "bias", "rmse", "r2", "slope", "intercept")})
-    say(f"Results are in {run}; open {run / 'report.html'}")
+    point_to(run)
+
+
+Table = Annotated[Path, Argument(help="A CSV, TSV or xlsx table.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+Given = Annotated[str | None, Option(metavar="SET|FILE", help="Use a published set or a fit file; do not fit.")]
+Fix = Annotated[list[str] | None, Option(metavar="[MODEL.]NAME=VALUE", help="Hold a parameter at a value.")]
+
+
+def numbers(option: str, texts: list[str] | None) -> dict[str, float]:
+    given = pairs(option, texts)
+    try:
+        return {name: float(value) for name, value in given.items()}
+    except ValueError as error:
+        raise InputError(f"{option}: {error}.\nGive NAME=NUMBER.") from None
+
+
+def point_to(out: Path) -> None:
+    say(f"Results are in {out}; open {out / 'report.html'}")
+
+
+def fit(
+    table: Table,
+    model: Annotated[str, Option(metavar="NAME[,NAME...]", help="Models, or all that the columns allow.")] = "all",
+    out: Out = Path("fit"),
+    columns: Columns = None,
+    where: Where = None,
+    by: By = None,
+    values: Values = None,
+    fix: Fix = None,
+    free: Annotated[list[str] | None, Option(metavar="NAME", help="Fit a parameter that is held by default.")] = None,
+    parameters: Given = None,
+    validate_by: Annotated[
+        str | None, Option(metavar="HEADER", help="Hold out and resample these blocks whole.")
+    ] = None,
+    bootstrap: Annotated[int, Option(metavar="N", help="Draws for intervals, here and in a run.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="Seeds the folds and the draws.")] = 0,
+    two_stage: Annotated[bool, Option("--two-stage", help="Fit palmroth in the paper's two stages.")] = False,
+    rain_pulse: Annotated[bool, Option("--rain-pulse", help="Add palmroth's pulse after rain on dry soil.")] = False,
+) -> None:
+    """Fit models to field data, compare them, and save fits for a recipe's `parameters`."""
+    options: dict[str, Any] = table_options(columns, where, by, values) | {
+        "fix": numbers("--fix", fix),
+        "free": free or [],
+        "parameters": parameters,
+    }
+    options |= {
+        "validate_by": validate_by,
+        "bootstrap": bootstrap,
+        "seed": seed,
+        "two_stage": two_stage,
+        "rain_pulse": rain_pulse,
+    }
+    result = globalflux.fit(table, model, out, progress=True, **options)
+    fits = result.table("fits")
+    say(f"In {fits.unit.iloc[0]}\n")
+    print_frame(
+        fits,
+        {
+            name: name
+            for name in ("model", "group", "n", "bias", "rmse", "r2", "aic", "q10", *["cv_rmse"] * bool(validate_by))
+        },
+        2,
+    )
+    print_frame(
+        result.table("parameters"),
+        {
+            name: name
+            for name in ("model", "group", "parameter", "value", "standard_error", *("low", "high") * bool(bootstrap))
+        },
+        3,
+    )
+    point_to(out)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from globalflux import limits
 from globalflux.engine.extent import choose_domain, choose_timeline
 from globalflux.engine.scenarios import Variant, make_variant
@@ -28,6 +30,17 @@ class Job:
     zonings: dict[str, Zoning]
     variants: tuple[Variant, ...]
     formats: tuple[str, ...]
+
+    @property
+    def remembers_rain(self) -> bool:
+        return any("previous_precipitation" in each.blend.model.drivers for each in self.variants)
+
+    @property
+    def month_before(self) -> int:
+        """The month whose rain precedes the run's first: the one before if the input has it, else the first itself."""
+        before = np.array([self.timeline.first - 1])
+        schedules = [layer.schedule for layer in self.drivers["precipitation"].layers]
+        return int(before[0]) + (not all(each.slot_of(before)[0] in each.slots for each in schedules))
 
     @property
     def shares(self) -> dict[str, Field]:
@@ -71,6 +84,8 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     for name, source in recipe.zones.items():
         zonings[name] = open_zoning(source, f"zones.{name}", domain.inside, opener)
     job = Job(domain, timeline, drivers, land, zonings, variants, tuple(dict.fromkeys(recipe.outputs.formats)))
+    if job.remembers_rain and job.month_before == timeline.first:
+        opener.notes.assume("The precipitation has no month before the run's first, so that month stands in for it.")
     rows = len(job.zones) * timeline.count * len(variants)
     limits.enforce(rows, limits.TABLE_ROWS, "rows of monthly.csv", "Use fewer zones, scenarios or years in one run.")
     if not timeline.whole_years and (annual := next((each for each in variants if each.annual), None)):

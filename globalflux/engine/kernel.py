@@ -1,5 +1,6 @@
 """One block: read the drivers once, compute every scenario on land, and keep both the fields and their sums."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,10 @@ from globalflux.engine.band import share_values
 from globalflux.engine.plan import Block
 from globalflux.engine.scenarios import Variant
 from globalflux.engine.sums import ZoneSums
+from globalflux.engine.uncertainty import sum_by_climate
 from globalflux.engine.work import Work
 from globalflux.grid.months import Timeline
+from globalflux.models.catalogue import Parameters
 from globalflux.read.decoding import Tally
 from globalflux.read.land import Land
 from globalflux.read.onto import driver_values
@@ -54,7 +57,14 @@ def _read(work: Work, block: Block, tally: Tally) -> Inputs:
     with reading(work.band_path(block.band)) as archive:
         band = Band.load(archive)
     grid = job.domain.inside.rows(band.rows)
-    drivers = {name: driver_values(field, span.months, grid, band.cells, tally) for name, field in job.drivers.items()}
+    drivers: dict[str, Array] = {}
+    for name, field in job.drivers.items():
+        if name == "precipitation" and job.remembers_rain:
+            months = np.r_[job.month_before if block.span == 0 else span.first - 1, span.months]
+            rain = driver_values(field, months, grid, band.cells, tally)
+            drivers |= {name: rain[1:], "previous_precipitation": rain[:-1]}
+        else:
+            drivers[name] = driver_values(field, span.months, grid, band.cells, tally)
     land = Land(job.land, Tally())
     shares = {
         key: band.maps[key][None] if field.static else share_values(field, span.months, land, grid, band, tally)
@@ -83,26 +93,42 @@ def _weighted_sum(weights: Array, values: Array) -> Array:
 
 
 def _compute_variant(variant: Variant, inputs: Inputs, output: "_Output") -> None:
-    sums, annual_sum = [], np.zeros(np.count_nonzero(inputs.live))
+    zones, land_km2 = len(inputs.sums.live_km2), inputs.band.land_km2[inputs.live]
+    sums, draws, by_climate = [np.zeros((3, 0, zones))], [np.zeros((len(variant.draws), 0, zones))], np.zeros(())
+    annual_sum = np.zeros(len(land_km2))
     for year in inputs.span.split(1):
-        months, days = year.within(inputs.span), year.days
         if variant.annual and year.count < 12:
             continue
-        drivers = variant.changed({name: values[months] for name, values in inputs.drivers.items()})
-        shares = [None if share is None else inputs.shares[share.key] for share in (variant.wetland, variant.disturbed)]
-        wetland, disturbed = (share if share is None or len(share) == 1 else share[months] for share in shares)
-        if variant.annual:
-            drivers, days = annual_drivers(drivers, days), days.sum(keepdims=True)
-        flux = variant.blend.flux(drivers, wetland, disturbed)
-        if variant.annual:
-            flux = flux / np.float32(days[0])
+        drivers, days, daily_flux = _prepare_year(variant, inputs, year)
+        flux = daily_flux(variant.blend.parameters)
         sums.append(inputs.sums(flux))
         output.write_steps(year, flux)
         if year.count == 12:
-            annual = _weighted_sum(days, flux)
-            output.write_year(year, annual)
+            output.write_year(year, annual := _weighted_sum(days, flux))
             annual_sum += annual
-    output.finish(np.concatenate(sums, axis=1) if sums else np.zeros((3, 0, len(inputs.sums.live_km2))), annual_sum)
+        if variant.fitted:
+            by_climate = by_climate + sum_by_climate(variant.fitted.climates, drivers, flux, days, land_km2)
+        if variant.draws:
+            integrate = inputs.sums.ignoring(np.isnan(flux))
+            draws.append(np.array([integrate(daily_flux(draw)) for draw in variant.draws]))
+    output.finish(
+        annual_sum, sums=np.concatenate(sums, axis=1), draws=np.concatenate(draws, axis=1), by_climate=by_climate
+    )
+
+
+def _prepare_year(
+    variant: Variant, inputs: Inputs, year: Timeline
+) -> tuple[dict[str, Array], Array, Callable[[Parameters], Array]]:
+    """A scenario's drivers, the days of its steps, and its daily flux as a function of the parameters."""
+    months, days = year.within(inputs.span), year.days
+    drivers = variant.changed({name: values[months] for name, values in inputs.drivers.items()})
+    shares = [None if share is None else inputs.shares[share.key] for share in (variant.wetland, variant.disturbed)]
+    wetland, disturbed = (share if share is None or len(share) == 1 else share[months] for share in shares)
+    if not variant.annual:
+        return drivers, days, variant.blend.prepare(drivers, wetland, disturbed)
+    drivers, days = annual_drivers(drivers, days), days.sum(keepdims=True)
+    yearly_flux = variant.blend.prepare(drivers)
+    return drivers, days, lambda parameters: yearly_flux(parameters) / np.float32(days[0])
 
 
 class _Output:
@@ -131,21 +157,25 @@ class _Output:
         if "geotiff" in self.formats:
             self.archive[f"{self.index}/year/{year.first // 12}"] = self.inputs.on_land(annual)
 
-    def finish(self, sums: Array, annual_sum: Array) -> None:
-        self.archive[f"{self.index}/sums"] = sums
+    def finish(self, annual_sum: Array, **sums: Array) -> None:
+        for name, values in sums.items():
+            self.archive[f"{self.index}/{name}"] = values
         self.archive[f"{self.index}/annual_sum"] = self.inputs.on_land(annual_sum.astype(np.float32))
 
 
 def _summarise_climate(inputs: Inputs, archive: Archive) -> None:
-    """Each whole year's mean over land, and the sum of those years in each cell."""
-    land_km2 = inputs.band.land_km2[inputs.live]
+    """Each month's integral and area over land, and the sum of the whole years in each cell."""
+    land_km2 = inputs.band.land_km2[inputs.live].astype(np.float32)
     for name in inputs.drivers.keys() & set(CLIMATE):
-        total, by_year = np.zeros(len(land_km2)), []
+        values, total = inputs.drivers[name], np.zeros(len(land_km2), np.float32)
+        sums = np.column_stack(
+            [np.einsum("mc,c->m", values, land_km2), np.full(len(values), land_km2.sum(dtype=float))]
+        )
+        for month in np.flatnonzero(np.isnan(sums[:, 0])):
+            known = ~np.isnan(values[month])
+            sums[month] = np.sum(values[month, known] * land_km2[known], dtype=float), land_km2[known].sum(dtype=float)
         for year in inputs.span.split(1):
-            (annual,) = annual_drivers({name: inputs.drivers[name][year.within(inputs.span)]}, year.days)[name]
-            known = ~np.isnan(annual)
-            by_year.append([np.sum(annual * land_km2, where=known), np.sum(land_km2, where=known)])
             if year.count == 12:
-                total += annual
-        archive[f"{name}/land_sums"] = np.array(by_year)
-        archive[f"{name}/annual_sum"] = inputs.on_land(total.astype(np.float32))
+                total += annual_drivers({name: values[year.within(inputs.span)]}, year.days)[name][0]
+        archive[f"{name}/land_sums"] = sums
+        archive[f"{name}/annual_sum"] = inputs.on_land(total)

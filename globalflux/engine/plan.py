@@ -14,6 +14,7 @@ from globalflux.read.xarrays import MemoryArray
 BLOCK_SIZE = 13_000_000  # cell-months: four years of the half-degree globe
 _YEARS_IN_FULL_BLOCK = 3  # a band is narrow enough for so many; one year's arrays then stay near the cache
 _TOLERATED_READS = 3
+_BLOCKS_FOR_DRAWS = 8
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
     height, width = job.domain.grid.shape
     all_years = len(job.timeline.split(1))
     tallest = min(height, max(1, block_size // (12 * _YEARS_IN_FULL_BLOCK * width)))
+    if any(variant.draws for variant in job.variants):  # far more work for each value, so many small blocks
+        tallest, all_years = min(tallest, math.ceil(height * all_years / _BLOCKS_FOR_DRAWS)), 1
     layers = [layer for field in job.drivers.values() for layer in field.layers]
     heights = {math.ceil(height / math.ceil(height / tallest))}
     for layer in layers:

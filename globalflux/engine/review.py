@@ -1,6 +1,7 @@
 """The checks that need the whole record, made before any result is published."""
 
 import numpy as np
+import pandas as pd
 
 from globalflux.engine.band import NO_SHARE
 from globalflux.engine.totals import Totals
@@ -10,7 +11,8 @@ from globalflux.grid.regrid import ratio
 from globalflux.notes import Notes
 from globalflux.read.checks import CONTINENTAL_KM2, judge_precipitation
 
-_ODD_YEAR = 8  # times wetter or drier than the usual year; a slip between days and months is 30
+_JUMP_DEGREES = 5
+_ODD = 8  # times wetter or drier than usual; a slip between days and months is 30
 
 
 def review(totals: Totals, notes: Notes) -> None:
@@ -18,8 +20,16 @@ def review(totals: Totals, notes: Notes) -> None:
         routine = NO_SHARE in sentence or "a hair" in sentence
         (notes.assume if routine else notes.warn)(f"{count:,}".join(sentence.rsplit("{}", 1)))
     _review_coverage(totals, notes)
+    for name, sampling in totals.sampling.items():
+        thin = sampling["hardly_sampled"]
+        (notes.warn if max(thin["land"], thin["total"]) > 0.05 else notes.assume)(
+            f"scenarios.{name}: {thin['land']:.0%} of the land's months and {thin['total']:.0%} of the total lie in "
+            "climates that the fit's records hardly sample."
+        )
     if "precipitation" in totals.land_sums:
         _review_precipitation(totals, notes)
+    if "temperature" in totals.land_sums:
+        _review_temperature(totals, notes)
 
 
 def _review_coverage(totals: Totals, notes: Notes) -> None:
@@ -49,20 +59,34 @@ def _review_coverage(totals: Totals, notes: Notes) -> None:
 
 
 def _review_precipitation(totals: Totals, notes: Notes) -> None:
-    field, years = totals.job.drivers["precipitation"], totals.job.timeline.split(1)
+    field, timeline = totals.job.drivers["precipitation"], totals.job.timeline
     integral, area = totals.land_sums["precipitation"].T
-    monthly = ratio(integral, area) / [year.count for year in years]
     if field.uniform or not (area > 0).any():
         return
-    usual = float(np.nanmedian(monthly))
+    means = pd.Series(ratio(integral, area), timeline.months).dropna()
+    usual = float(means.groupby(means.index // 12).mean().median())
     judge_precipitation(usual, area.max(), field.key, all(layer.units_stated for layer in field.layers), notes)
-    for year, mean in zip(years, monthly, strict=True):
-        if year.count == 12 and not np.isnan(mean) and not usual / _ODD_YEAR <= mean <= usual * _ODD_YEAR:
-            doubt = (
-                f"{field.key} averages {mean:.3g} mm a month in {year.first // 12}, against {usual:.3g} in a "
-                "usual year."
-            )
-            mend = "Check that year's values and units, or leave it out with `period`."
-            if area.max() > CONTINENTAL_KM2:
-                raise InputError(f"{doubt}\n{mend}")
-            notes.warn(f"{doubt} {mend}")
+    # One region has dry seasons, but most of the world's land together has none.
+    worldwide = area.max() > 3 * CONTINENTAL_KM2
+    if worldwide:
+        means.index = [month_label(month, timeline.climatology) for month in means.index]
+    else:
+        means = means.groupby(means.index // 12).mean().reindex(timeline.whole_years).dropna()
+    if len(odd := means[(means < usual / _ODD) | (means > usual * _ODD)]):
+        doubt = (
+            f"{field.key} averages {odd.iloc[0]:.3g} mm a month in {listing(odd.index, 4)}, against a usual "
+            f"{usual:.3g}."
+        )
+        mend = "Check those values and their units, or leave them out with `period`."
+        if area.max() > CONTINENTAL_KM2:
+            raise InputError(f"{doubt}\n{mend}")
+        notes.warn(f"{doubt} {mend}")
+
+
+def _review_temperature(totals: Totals, notes: Notes) -> None:
+    climate = totals.climate()
+    if (jumps := climate.year[climate.temperature_degc.diff().abs() > _JUMP_DEGREES]).size:
+        notes.warn(
+            f"The land's mean temperature jumps by over {_JUMP_DEGREES} degC into {listing(jumps, 6)}. Check "
+            "those years."
+        )

@@ -5,10 +5,15 @@ from dataclasses import dataclass
 
 from globalflux.arrays import Array
 from globalflux.errors import InputError
-from globalflux.models import Blend, make_blend
+from globalflux.models import Blend, find_model, make_blend
+from globalflux.models.catalogue import Parameters
+from globalflux.models.fitted import Fitted, choose_group, is_fit_file, read_fit
 from globalflux.quantities import DISTURBED_FRACTION, WETLAND_FRACTION
+from globalflux.read.files import File
 from globalflux.read.sources import Field, Opener
-from globalflux.recipe.schema import Recipe
+from globalflux.recipe.schema import Recipe, Scenario
+
+_FEW_DRAWS = 100
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,11 @@ class Variant:
     disturbed: Field | None
     temperature_change: float
     precipitation_factor: float
+    fitted: Fitted | None
+
+    @property
+    def draws(self) -> tuple[Parameters, ...]:
+        return self.fitted.draws if self.fitted else ()
 
     @property
     def annual(self) -> bool:
@@ -39,9 +49,10 @@ def make_variant(name: str, recipe: Recipe, opener: Opener) -> Variant:
     scenario, key = recipe.scenarios[name], f"scenarios.{name}"
     own_wetland, own_disturbed = scenario.wetland_fraction, scenario.disturbed_fraction
     try:
+        fitted = _open_fit(scenario, opener)
         blend = make_blend(
             scenario.model,
-            scenario.parameters,
+            fitted.parameters if fitted else scenario.parameters,
             wetland=own_wetland is not None and own_wetland.number != 0,
             disturbed=own_disturbed is not None,
         )
@@ -59,5 +70,23 @@ def make_variant(name: str, recipe: Recipe, opener: Opener) -> Variant:
         disturbed = opener.open(own_disturbed, DISTURBED_FRACTION, f"{key}.disturbed_fraction")
     if scenario.precipitation_factor != 1 and "precipitation" not in model.drivers:
         opener.notes.warn(f"{key}: model {model.name} takes no precipitation, so `precipitation_factor` has no effect.")
+    if model.site:
+        opener.notes.warn(
+            f"{key}: model {model.name} describes one site; here its parameters are spread over a region."
+        )
     wetland, disturbed = (None if share is None or share.zero else share for share in (wetland, disturbed))
-    return Variant(name, blend, wetland, disturbed, scenario.temperature_change, scenario.precipitation_factor)
+    return Variant(name, blend, wetland, disturbed, scenario.temperature_change, scenario.precipitation_factor, fitted)
+
+
+def _open_fit(scenario: Scenario, opener: Opener) -> Fitted | None:
+    if not is_fit_file(path := scenario.parameters):
+        if scenario.group is not None:
+            raise InputError("`group` picks one of a fit file's groups, but `parameters` is no fit file.\nRemove it.")
+        return None
+    fitted = choose_group(read_fit(path, find_model(scenario.model)), scenario.group, path)
+    opener.remember([File(path, path)])
+    if fitted.rain_pulse:
+        opener.notes.warn(f"{path}: its rain pulse lasts days, and is left out on monthly grids.")
+    if 0 < len(fitted.draws) < _FEW_DRAWS:
+        opener.notes.warn(f"{path} has only {len(fitted.draws)} draws, too few for a steady 95% interval.")
+    return fitted

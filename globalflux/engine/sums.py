@@ -1,5 +1,7 @@
 """float64 sums over every zone, by one sparse product."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -16,6 +18,10 @@ class ZoneSums:
     def integrate(self, values: Array) -> Array:
         """From (steps, live cells) without gaps to (steps, zones), in value x km2."""
         return np.array([self.matrix @ step.astype(np.float64) for step in values])
+
+    def ignoring(self, gaps: Array) -> Callable[[Array], Array]:
+        """`integrate`, for values that are missing in these places."""
+        return (lambda values: self.integrate(np.where(gaps, 0, values))) if gaps.any() else self.integrate
 
     def __call__(self, values: Array) -> Array:
         """The integral, the area with data and the area without, as (3, steps, zones)."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import pandas as pd
 from globalflux.arrays import Array
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
+from globalflux.engine.plan import Block
+from globalflux.engine.uncertainty import describe_sampling, intervals
 from globalflux.engine.work import Work
 from globalflux.grid.regrid import ratio
 from globalflux.read.decoding import Tally
@@ -16,13 +19,16 @@ from globalflux.read.zones import UNCLASSIFIED
 from globalflux.write.archive import reading
 
 PG_PER_G_KM2_M2 = 1e-9  # g m-2 x km2, in Pg
+_MONTHS, _YEARS = range(2)
 
 
 @dataclass(frozen=True)
 class Totals:
     job: Job
     sums: list[Array]  # for each scenario: the daily integral, the area with data and without, as (3, steps, zones)
-    land_sums: dict[str, Array]  # for each climate driver: each year's integral and area
+    land_sums: dict[str, Array]  # for each climate driver: each month's integral and area
+    bounds: dict[str, list[Array]]  # for scenarios with draws: of the months and of the years, each (2, steps, zones)
+    sampling: dict[str, dict[str, Any]]  # for scenarios from a fit
     tally: Tally
 
     def monthly(self) -> Iterator[pd.DataFrame]:
@@ -34,7 +40,7 @@ class Totals:
             )  # an annual model has no months, but the table keeps its columns
             when = {"year": years[steps], "month": months[steps] + 1}
             yield self._table(
-                variant.name, when, daily[steps] * timeline.days[steps, None], area[steps], missing[steps]
+                variant.name, _MONTHS, when, daily[steps] * timeline.days[steps, None], area[steps], missing[steps]
             )
 
     def annual(self) -> Iterator[pd.DataFrame]:
@@ -45,19 +51,28 @@ class Totals:
         for variant, sums in zip(self.job.variants, self.sums, strict=True):
             if not variant.annual:
                 sums = np.einsum("kymz,ym->kyz", sums[:, months], days / days.sum(axis=1, keepdims=True))
-            yield self._table(variant.name, {"year": years}, sums[0] * days.sum(axis=1)[:, None], sums[1], sums[2])
+            yield self._table(
+                variant.name, _YEARS, {"year": years}, sums[0] * days.sum(axis=1)[:, None], sums[1], sums[2]
+            )
 
     def climate(self) -> pd.DataFrame:
         """Each whole year's mean over the land that has data."""
-        parts = self.job.timeline.split(1)
-        names = {"temperature": "temperature_degc", "precipitation": "precipitation_mm"}
-        table = pd.DataFrame(
-            {names[name]: ratio(*sums.T) for name, sums in self.land_sums.items()}, index=range(len(parts))
-        )
-        table.insert(0, "year", None if self.job.timeline.climatology else [part.first // 12 for part in parts])
-        return table[[part.count == 12 for part in parts]]
+        timeline = self.job.timeline
+        years = np.array(timeline.whole_years, int)
+        months = 12 * years[:, None] + np.arange(12) - timeline.first
+        table = pd.DataFrame({"year": np.full(len(years), np.nan) if timeline.climatology else years})
+        means = {name: ratio(*sums.T)[months] for name, sums in self.land_sums.items()}
+        if "temperature" in means:
+            table["temperature_degc"] = (means["temperature"] * timeline.days[months]).sum(axis=1) / timeline.days[
+                months
+            ].sum(axis=1)
+        if "precipitation" in means:
+            table["precipitation_mm"] = means["precipitation"].sum(axis=1)
+        return table
 
-    def _table(self, scenario: str, when: dict[str, Array], grams: Array, area: Array, missing: Array) -> pd.DataFrame:
+    def _table(
+        self, scenario: str, kind: int, when: dict[str, Array], grams: Array, area: Array, missing: Array
+    ) -> pd.DataFrame:
         land = self.sums[0][1:, 0].sum(axis=0)
         shown = [row for row, (_, zone) in enumerate(self.job.zones) if zone != UNCLASSIFIED or land[row] > 0]
         labels = np.array(self.job.zones, object)[shown].repeat(len(grams), axis=0)
@@ -71,6 +86,9 @@ class Totals:
             "area_km2": area,
             "missing_km2": missing,
         }
+        if self.bounds:
+            bounds = self.bounds[scenario][kind] if scenario in self.bounds else np.full((2, *grams.shape), np.nan)
+            values |= {"total_pgc_low": bounds[0] * PG_PER_G_KM2_M2, "total_pgc_high": bounds[1] * PG_PER_G_KM2_M2}
         return pd.DataFrame(columns | {name: each[:, shown].T.ravel() for name, each in values.items()})
 
 
@@ -78,20 +96,37 @@ def gather_totals(work: Work) -> Totals:
     """Always in the same order, so that the result does not depend on which worker finished first."""
     job, plan = work.job, work.plan
     climate = [name for name in CLIMATE if name in job.drivers]
-    names = [f"{index}/sums" for index in range(len(job.variants))] + [f"{name}/land_sums" for name in climate]
-    by_span: dict[str, list[Array]] = {name: [np.zeros(())] * len(plan.spans) for name in names}
-    tallies = [Tally() for _ in plan.spans]
-    for block in plan.blocks:
-        with reading(work.block_path(block)) as archive:
-            for name in names:
-                by_span[name][block.span] = by_span[name][block.span] + archive[name]
-            tallies[block.span].update(archive.json("tally"))
-    tally = Tally()
-    for each in tallies:
-        for sentence, count in each.items():  # counts add up through time; of areas, the largest stands
+    names = [f"{index}/{name}" for index in range(len(job.variants)) for name in ("sums", "draws", "by_climate")]
+    names += [f"{name}/land_sums" for name in climate]
+    spans, bounds, tally = [], [], Tally()
+    for span, months in enumerate(plan.spans):
+        added, counted = dict.fromkeys(names, np.zeros(())), Tally()
+        for band in range(len(plan.bands)):
+            with reading(work.block_path(Block(span, band))) as archive:
+                added = {name: total + archive[name] for name, total in added.items()}
+                counted.update(archive.json("tally"))
+        for sentence, count in counted.items():  # counts add up through time; of areas, the largest stands
             tally[sentence] = max(tally[sentence], count) if "km2" in sentence else tally[sentence] + count
+        drawn = [(index, each) for index, each in enumerate(job.variants) if each.draws]
+        bounds.append({each.name: intervals(added.pop(f"{index}/draws"), months, each.annual) for index, each in drawn})
+        spans.append(added)
     for band in range(len(plan.bands)):
         with reading(work.band_path(band)) as archive:
             tally.update(archive.json("tally"))
-    sums = [np.concatenate(by_span[f"{index}/sums"], axis=1) for index in range(len(job.variants))]
-    return Totals(job, sums, {name: np.concatenate(by_span[f"{name}/land_sums"]) for name in climate}, +tally)
+    return Totals(
+        job,
+        [np.concatenate([span[f"{index}/sums"] for span in spans], axis=1) for index in range(len(job.variants))],
+        {name: np.concatenate([span[f"{name}/land_sums"] for span in spans]) for name in climate},
+        {
+            name: [np.concatenate([span[name][kind] for span in bounds], axis=1) for kind in (_MONTHS, _YEARS)]
+            for name in bounds[0]
+        },
+        {
+            each.name: describe_sampling(
+                each.fitted.climates, sum((span[f"{index}/by_climate"] for span in spans), np.zeros(()))
+            )
+            for index, each in enumerate(job.variants)
+            if each.fitted
+        },
+        +tally,
+    )

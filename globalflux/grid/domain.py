@@ -39,7 +39,13 @@ def make_domain(grid: Grid, *limits: Grid) -> Domain:
 def _trimmed(cuts: Cuts) -> Axis:
     starts = np.flatnonzero(np.diff(cuts.target, prepend=-1))
     lower = np.minimum.reduceat(cuts.pieces.lower, starts)
-    return Axis.between(lower, lower + np.add.reduceat(cuts.pieces.widths, starts))
+    upper = np.maximum.reduceat(cuts.pieces.upper, starts)
+    if np.any(upper - lower > 1.01 * np.add.reduceat(cuts.pieces.widths, starts)):
+        raise InputError(
+            "one cell would be cut in two by the region's edges or a gap in the climate.\n"
+            "Move the edges, or use a finer `grid`."
+        )
+    return Axis.between(lower, upper)
 
 
 def _bridged(domain: Domain) -> Domain:

@@ -1,7 +1,7 @@
 """The model catalogue: equations and cited parameters, in NumPy alone."""
 
-from globalflux.models import raich_potter
+from globalflux.models import hashimoto, raich_potter, site
 from globalflux.models.blend import Blend, make_blend
 from globalflux.models.catalogue import CATALOGUE, Model, find_model
 
-__all__ = ["CATALOGUE", "Blend", "Model", "find_model", "make_blend", "raich_potter"]
+__all__ = ["CATALOGUE", "Blend", "Model", "find_model", "hashimoto", "make_blend", "raich_potter", "site"]

@@ -1,7 +1,9 @@
 """A cell's flux as the blend of its upland, wetland and disturbed land."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,16 +19,26 @@ class Blend:
 
     def flux(self, drivers: Mapping[str, Array], wetland: Array | None = None, disturbed: Array | None = None) -> Array:
         """w wetland + d disturbed + (1 - w - d) upland, with d capped at 1 - w. Both are shares of the land."""
-        upland = self.model.carbon(drivers, self.parameters)
-        flux = upland
+        return self.prepare(drivers, wetland, disturbed)(self.parameters)
+
+    def prepare(
+        self, drivers: Mapping[str, Array], wetland: Array | None = None, disturbed: Array | None = None
+    ) -> Callable[[Parameters], Array]:
+        """The flux as a function of the upland's parameters. The rest is computed once, however many draws follow."""
+        upland: Any = 1
+        parts = []
         if wetland is not None:
             wetland_model = CATALOGUE[str(self.model.wetland_model)]
-            flux = flux + wetland * (wetland_model.carbon(drivers, wetland_model.resolve()) - upland)
+            parts.append(wetland * wetland_model.carbon(drivers, wetland_model.resolve()))
+            upland = 1 - wetland
         if disturbed is not None:
-            share = disturbed if wetland is None else np.minimum(disturbed, 1 - wetland)
-            flux = flux + share * (self.model.carbon(drivers, self.model.resolve("disturbed")) - upland)
-            flux = np.clip(flux, 0, np.inf)  # shares that add up to 1 can round to a hair below zero
-        return flux
+            disturbed = np.minimum(disturbed, upland)
+            parts.append(disturbed * self.model.carbon(drivers, self.model.resolve("disturbed")))
+            upland = upland - disturbed
+        if not parts:
+            return partial(self.model.carbon, drivers)
+        rest = sum(parts[1:], parts[0])
+        return lambda parameters: self.model.carbon(drivers, parameters) * upland + rest
 
 
 def make_blend(name: str, parameters: str | Parameters | None, *, wetland: bool, disturbed: bool) -> Blend:

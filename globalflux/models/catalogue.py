@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from globalflux.arrays import Array
 from globalflux.errors import InputError, listing, suggest
 from globalflux.units import UMOL_TO_GC_PER_DAY
@@ -25,6 +27,19 @@ class ParameterSet:
 
 
 @dataclass(frozen=True)
+class Hints:
+    """What a fit knows before it starts: the flux is about `level` x exp(`slope` x temperature)."""
+
+    mean: float
+    level: float
+    slope: float
+    drivers: Mapping[str, Array]
+
+    def low(self, driver: str) -> float:
+        return float(np.percentile(self.drivers[driver], 1))
+
+
+@dataclass(frozen=True)
 class Model:
     """An equation whose positional arguments name its drivers and whose keywords name its parameters."""
 
@@ -34,9 +49,28 @@ class Model:
     parameters: tuple[str, ...]
     flux_unit: str
     source: str
+    starts: Callable[[Hints], list[Parameters]]  # where a fit begins its search
     sets: Mapping[str, ParameterSet] = field(default_factory=dict)  # the first is the default
     wetland_model: str | None = None
     positive: tuple[str, ...] = ()  # parameters that make no sense at or below zero
+    shares: tuple[str, ...] = ()  # parameters within 0 to 1
+    defaults: Parameters = field(default_factory=dict)  # published values of some parameters
+    held: tuple[str, ...] = ()  # a fit keeps these at their defaults
+    warming: str | None = None  # the coefficient of temperature
+    shaped_by: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # parameters that need a driver to vary
+    logarithmic: bool = False  # fitted on ln(flux + 1)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return find_model, (self.name,)  # a worker has the catalogue already
+
+    @property
+    def site(self) -> bool:
+        return self.flux_unit == UMOL_PER_SECOND
+
+    @property
+    def gc_per_day(self) -> float:
+        """One of the model's unit, in g C m-2 a day."""
+        return {GC_PER_DAY: 1, GC_PER_YEAR: 1 / 365, UMOL_PER_SECOND: UMOL_TO_GC_PER_DAY}[self.flux_unit]
 
     @property
     def annual(self) -> bool:
@@ -54,14 +88,16 @@ class Model:
     def carbon(self, drivers: Mapping[str, Array], parameters: Parameters) -> Array:
         """The flux in g C m-2 a day, or a year for an annual model."""
         flux = self.flux(drivers, parameters)
-        return flux * UMOL_TO_GC_PER_DAY if self.flux_unit == UMOL_PER_SECOND else flux
+        return flux * UMOL_TO_GC_PER_DAY if self.site else flux
 
     def resolve(self, choice: str | Parameters | None = None) -> dict[str, float]:
         """Parameter values from a set's name, from a mapping, or from the default set."""
         if choice is None and not self.sets:
             raise InputError(
                 f"model {self.name} has no published parameters.\n"
-                f"Give `parameters` as values for {listing(self.parameters)}, or as a file from `globalflux fit`."
+                "Give `parameters` as values for "
+                f"{listing(name for name in self.parameters if name not in self.defaults)}, or as a file from "
+                "`globalflux fit`."
             )
         if choice is None or isinstance(choice, str):
             name = next(iter(self.sets)) if choice is None else choice.strip().lower()
@@ -69,12 +105,12 @@ class Model:
                 choices = suggest(name, self.sets) if self.sets else f"Give values for {listing(self.parameters)}."
                 raise InputError(f"model {self.name} has no parameter set '{choice}'.\n{choices}")
             return dict(self.sets[name].values)
-        values = self.checked(choice)
+        values = dict(self.defaults) | self.checked(choice)
         if missing := [name for name in self.parameters if name not in values]:
             raise InputError(
                 f"the parameters of model {self.name} lack {listing(missing)}.\nGive all of {listing(self.parameters)}."
             )
-        return values
+        return {name: values[name] for name in self.parameters}
 
     def checked(self, given: Parameters) -> dict[str, float]:
         """Some of the parameters, under their proper names, each a number that the equation can take."""
@@ -87,6 +123,8 @@ class Model:
             if not math.isfinite(value) or (name in self.positive and value <= 0):
                 kind = "a number above 0" if name in self.positive else "a finite number"
                 raise InputError(f"parameter {name} of model {self.name} is {value}.\nGive {kind}.")
+            if name in self.shares and not 0 <= value <= 1:
+                raise InputError(f"parameter {name} of model {self.name} is {value}.\nGive 0 to 1.")
             values[name] = float(value)
         return values
 

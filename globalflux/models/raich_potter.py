@@ -25,7 +25,8 @@ def _limited(flux: Array, temperature: Array) -> Array:
     return np.clip(flux, 0, np.inf) * (temperature >= COLDEST - ROUNDING)
 
 
-def _moisture(precipitation: Array, K: float) -> Array:
+def moisture(precipitation: Array, K: float) -> Array:
+    """P / (K + P), for P in mm and K in cm."""
     return precipitation / (K * MM_PER_CM + precipitation)
 
 
@@ -34,6 +35,10 @@ def _moisture(precipitation: Array, K: float) -> Array:
     flux_unit=GC_PER_DAY,
     source=PAPER,
     wetland_model="C",
+    logarithmic=True,
+    warming="Q",
+    shaped_by={"precipitation": ("K",)},
+    starts=lambda data: [{"F": np.log1p(data.level), "Q": data.slope * 0.7, "K": K} for K in (0.5, 3)],
     positive=("K",),
     sets={
         "all": published(TABLE_1, F=0.611, Q=0.0379, K=2.57),
@@ -49,7 +54,7 @@ def log_transformed(temperature: Array, precipitation: Array, *, F: float, Q: fl
     >>> round(float(log_transformed(20.0, 100.0, F=0.611, Q=0.0379, K=2.57)), 2)
     2.37
     """
-    return _limited(np.exp(F + Q * _capped(temperature) * _moisture(precipitation, K)) - 1, temperature)
+    return _limited(np.exp(F + Q * _capped(temperature) * moisture(precipitation, K)) - 1, temperature)
 
 
 @model(
@@ -57,6 +62,9 @@ def log_transformed(temperature: Array, precipitation: Array, *, F: float, Q: fl
     flux_unit=GC_PER_DAY,
     source=PAPER,
     wetland_model="D",
+    warming="Q",
+    shaped_by={"precipitation": ("K",)},
+    starts=lambda data: [{"F": 1.2 * data.level, "Q": data.slope, "K": K} for K in (0.5, 3)],
     positive=("F", "K"),
     sets={
         "all": published(TABLE_1, F=1.33, Q=0.0399, K=1.63),
@@ -78,10 +86,18 @@ def exponential(temperature: Array, precipitation: Array, *, F: float, Q: float,
     >>> round(float(exponential(20.0, 100.0, F=1.33, Q=0.0399, K=1.63)), 2)
     2.54
     """
-    return _limited(F * np.exp(Q * _capped(temperature)) * _moisture(precipitation, K), temperature)
+    return _limited(F * np.exp(Q * _capped(temperature)) * moisture(precipitation, K), temperature)
 
 
-@model("C", flux_unit=GC_PER_DAY, source=PAPER, sets={"all": published(TEXT, F=0.282, Q=0.0271)})
+@model(
+    "C",
+    flux_unit=GC_PER_DAY,
+    source=PAPER,
+    sets={"all": published(TEXT, F=0.282, Q=0.0271)},
+    logarithmic=True,
+    warming="Q",
+    starts=lambda data: [{"F": np.log1p(data.level), "Q": data.slope * 0.7}],
+)
 def wetland_log_transformed(temperature: Array, *, F: float, Q: float) -> Array:
     """exp(F + Q T) - 1: wetlands, beside model A.
 
@@ -93,7 +109,14 @@ def wetland_log_transformed(temperature: Array, *, F: float, Q: float) -> Array:
     return _limited(np.exp(F + Q * _capped(temperature)) - 1, temperature)
 
 
-@model("D", flux_unit=GC_PER_DAY, source=PAPER, sets={"all": published(TEXT, F=0.286, Q=0.0568)})
+@model(
+    "D",
+    flux_unit=GC_PER_DAY,
+    source=PAPER,
+    sets={"all": published(TEXT, F=0.286, Q=0.0568)},
+    warming="Q",
+    starts=lambda data: [{"F": data.level, "Q": data.mean * data.slope}],
+)
 def wetland_linear(temperature: Array, *, F: float, Q: float) -> Array:
     """F + Q T: wetlands, beside model B.
 
@@ -110,6 +133,8 @@ def wetland_linear(temperature: Array, *, F: float, Q: float) -> Array:
     flux_unit=GC_PER_YEAR,
     source="Raich & Schlesinger (1992), as equation 2 of Raich & Potter (1995)",
     sets={"all": published("Raich & Potter (1995), equation 2", a=9.26, b=0.0127, c=289.0)},
+    shaped_by={"temperature": ("a",), "precipitation": ("b",)},
+    starts=lambda data: [{"a": 0, "b": 0, "c": data.mean}],
 )
 def annual(temperature: Array, precipitation: Array, *, a: float, b: float, c: float) -> Array:
     """a Ta + b Ta Pa + c: the annual model.

@@ -76,6 +76,13 @@ def checked(layer: Layer, notes: Notes) -> tuple[Layer, Sample]:
             layer, sample = retried, retry
     if layer.quantity is CLASSES:
         return layer, sample
+    if (
+        layer.quantity.name == "temperature"
+        and sample.whole_maps
+        and sample.high > sample.low
+        and ".sum." not in layer.key
+    ):
+        _judge_temperature(layer, sample, notes)
     piece = layer.pieces[0]
     if not piece.unit_text:
         notes.assume(f"{layer.key}: {layer.name} has no unit, and is read as a plain number (1 is the whole).")
@@ -92,6 +99,19 @@ def checked(layer: Layer, notes: Notes) -> tuple[Layer, Sample]:
                 raise InputError(f"{doubt}\n{mend}")
             notes.warn(f"{doubt} {mend}")
     return layer, sample
+
+
+def _judge_temperature(layer: Layer, sample: Sample, notes: Notes) -> None:
+    """Somewhere on most of the world's land it is always warm."""
+    if sample.area_km2 > 3 * CONTINENTAL_KM2 and sample.high < 10:
+        doubt = (
+            f"{layer.name}: over {sample.area_km2:,.0f} km2, '{layer.variable}' never exceeds {sample.high:.3g} degC."
+        )
+        if layer.pieces[0].unit.scale != 1 and not layer.units_stated:
+            raise InputError(
+                f"{doubt}\nIt is labelled degF but looks like degC. If so, add `units: degC` to {layer.key}."
+            )
+        notes.warn(f"{doubt} Check that it is no anomaly, and not scaled twice.")
 
 
 def unconverted(layer: Layer) -> Layer:

@@ -126,15 +126,20 @@ def _degrees(coordinate: Variable) -> Array:
 
 
 def _bounds(header: Header, coordinate: Variable, notes: Notes) -> Array | None:
-    if (bounds := header.bounds_of(coordinate)) is None:
+    if (stated := header.bounds_of(coordinate)) is None:
         return None
-    bounds = bounds.astype(float)
-    offsets = (bounds - _degrees(coordinate)[:, None] + 180) % 360 - 180
-    around = (offsets.min(axis=1) <= 1e-3) & (offsets.max(axis=1) >= -1e-3) & (np.ptp(offsets, axis=1) > 0)
-    if np.all(around | (np.ptp(bounds, axis=1) == 360)):
-        return bounds
-    notes.warn(f"{header.name}: the bounds of '{coordinate.name}' do not enclose their cells, so midpoints are used.")
-    return None
+    bounds, centres = np.asarray(stated.values, float), _degrees(coordinate)
+    offsets = np.sort((bounds - centres[:, None] + 180) % 360 - 180, axis=1)
+    around = (offsets[:, 0] <= 1e-3) & (offsets[:, 1] >= -1e-3) & (np.ptp(offsets, axis=1) > 0)
+    lower, upper = (centres[:, None] + offsets)[np.argsort(centres)].T
+    apart = np.abs((lower[1:] - upper[:-1] + 180) % 360 - 180) > 0.01 * (upper - lower)[1:]
+    # xarray's coarsen, interp and thinning all leave the old cells' bounds in place.
+    if not np.all(around | (np.ptp(bounds, axis=1) == 360)) or np.count_nonzero(apart) > len(apart) / 2:
+        notes.warn(f"{header.name}: the bounds of '{coordinate.name}' do not fit its cells, so midpoints are used.")
+        return None
+    if np.count_nonzero(apart) > 1:
+        notes.warn(f"{header.name}: the bounds of '{coordinate.name}' leave gaps, whose land is not counted.")
+    return bounds
 
 
 def _has_holes(axis: Axis) -> bool:

@@ -50,11 +50,15 @@ def _mends(unit: str, values: Array, quantity: Quantity, lengths: dict[str, floa
     other_units = [text for text in quantity.examples if possible(text).all()]
     for text in other_units[:1]:
         name = {"K": "kelvin", "%": "percent"}.get(text, text)
-        yield f"It looks like {name}. If so, add `units: {quoted(text)}` to {key}."
+        area = " If it is km2 in each cell, as HYDE's is, add `units: km2`." * quantity.name.startswith(("wet", "dist"))
+        yield f"It looks like {name}. If so, add `units: {quoted(text)}` to {key}.{area}"
+    if quantity.name.startswith(("wet", "dist")):
+        yield f"If it is an area in each cell, as HYDE's is, add `units: km2` to {key}."
     for scale, name in _SCALES.items():
         if possible(unit, scale).all():
             of = " of a degree" if quantity.unit == "degC" else ""
-            yield f"It looks like {name}{of}. If so, add `scale: {scale}` to {key}."
+            further = " Check the producer's notes: a smaller scale would fit too." * (quantity.lowest == 0)
+            yield f"It looks like {name}{of}. If so, add `scale: {scale}` to {key}.{further}"
         for text in quantity.examples:
             if possible(text, scale).all() and text == "K":
                 yield f"It looks like {name} of a kelvin. If so, add `scale: {scale}` and `units: K` to {key}."

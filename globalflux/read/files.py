@@ -134,6 +134,16 @@ def _unpacked(file: File, notes: Notes) -> list[File]:
                 return [File(file.origin, _copy(stream, folder / file.name.removesuffix(".gz")))]
         with zipfile.ZipFile(file.path) as archive:
             members = [name for name in sorted(archive.namelist()) if not name.endswith("/") and "/._" not in name]
+            if marks := [name for name in members if Path(name).name in _ZARR_MARKS]:
+                for name in (name for name in members if not {"..", "/"} & set(Path(name).parts)):
+                    _copy(archive.open(name), folder / name)
+                return [
+                    File(
+                        file.origin,
+                        str(folder / Path(min(marks, key=lambda name: name.count("/"))).parent),
+                        is_zarr=True,
+                    )
+                ]
             return [
                 File(f"{file.origin}/{name}", _copy(archive.open(name), folder / name.replace("/", "_")))
                 for name in members

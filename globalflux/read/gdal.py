@@ -104,6 +104,13 @@ def _bands(file: File, dataset: Any, name: str, bands: list[int], dim: str) -> d
     if "GRIB_VALID_TIME" in tags:
         seconds = [float(dataset.tags(band)["GRIB_VALID_TIME"].split()[0]) for band in bands]
         steps = _label(dim, (dim,), np.array(seconds), units="seconds since 1970-01-01")
+    elif (time := next((key for key in ("time", "valid_time") if f"NETCDF_DIM_{key}" in tags), None)) and len(
+        bands
+    ) > 1:
+        stamps = np.array([float(dataset.tags(band)[f"NETCDF_DIM_{time}"]) for band in bands])
+        steps = _label(
+            dim, (dim,), stamps, axis="T", **{key: tags.get(f"{time}#{key}", "") for key in ("units", "calendar")}
+        )
     else:
         steps = _label(dim, (dim,), np.array([dataset.descriptions[band - 1] or "" for band in bands]))
     interleaved = dataset.count > 1 and getattr(dataset.interleaving, "name", "").lower() == "pixel"

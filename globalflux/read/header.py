@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -49,7 +49,8 @@ class Header:
         labels = [each for each in self.variables.values() if each.dims == (dim,) and each.values is not None]
         return sorted(labels, key=lambda each: each.name != dim)
 
-    def bounds_of(self, coordinate: Variable) -> Array | None:
+    def bounds_of(self, coordinate: Variable) -> Variable | None:
+        """A coordinate's bounds, with their pair last."""
         usual = (f"{coordinate.name}_{ending}" for ending in ("bnds", "bounds", "bnd", "bound"))
         for name in (coordinate.text("bounds"), coordinate.text("climatology"), *usual):
             bounds = self.variables.get(name)
@@ -58,7 +59,7 @@ class Header:
                 and bounds.values is not None
                 and sorted(bounds.shape) == sorted((*coordinate.shape, 2))
             ):
-                return bounds.values if bounds.dims[:-1] == coordinate.dims else bounds.values.T
+                return bounds if bounds.dims[:-1] == coordinate.dims else replace(bounds, values=bounds.values.T)
         return None
 
 

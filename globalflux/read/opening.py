@@ -7,7 +7,7 @@ import numpy as np
 
 from globalflux.errors import InputError
 from globalflux.notes import Notes
-from globalflux.quantities import CLASSES, QUANTITIES, Quantity
+from globalflux.quantities import CLASSES, Quantity
 from globalflux.read.coordinates import NoSuchVariable, Placement, choose_variable, place, recognised
 from globalflux.read.cube import FileCube, make_cube, numbers
 from globalflux.read.decoding import Packing
@@ -15,6 +15,7 @@ from globalflux.read.files import File
 from globalflux.read.formats import read_header
 from globalflux.read.gdal import BAND
 from globalflux.read.header import Header, Variable
+from globalflux.read.identity import check_identity
 from globalflux.read.layer import Layer, Piece
 from globalflux.read.names import dates_from_names, year_in_name
 from globalflux.read.products import is_share_of_cell, settle_unit
@@ -66,8 +67,10 @@ def open_layer(
     pieces = []
     for part in parts:
         unit, text = (Unit(), "1") if quantity is CLASSES else settle_unit(
-            part.header, part.variable, schedule, source.units, quantity, key, notes
+            part.header, part.variable, part.stamps, schedule, source.units, quantity, key, notes
         )  # fmt: skip
+        if source.scale != 1 and (own := numbers(part.variable, "scale_factor")) not in ([], [1]):
+            notes.warn(f"{key}: the file's own scale of {own[0]:g} is applied, and then the recipe's {source.scale:g}.")
         packing = Packing.of(part.variable, source.scale, source.offset, source.missing)
         place_in_file = part.placement.rows, part.placement.columns
         pieces.append(Piece(part.header.name, part.cube, packing, unit or Unit(), text, *place_in_file))
@@ -109,17 +112,7 @@ def _variables(
         notes.assume(
             f"{key}: {len(headers) - len(chosen)} of {len(headers)} files lack '{names.pop()}' and are not used."
         )
-    header, variable = chosen[0]
-    if wanted is None and not recognised(variable, quantity):
-        other = next((each for each in QUANTITIES.values() if recognised(variable, each)), None)
-        if other is not None and other.needs_unit and quantity.needs_unit:
-            raise InputError(
-                f"{header.name} holds '{variable.name}', which is {other.name}, but {key} needs {quantity.name}.\n"
-                f"Check whether two files were swapped. To use it all the same, add `variable: {variable.name}`."
-            )
-    extreme = variable.name.lower() in ("tmax", "tmin", "tmx", "tmn", "tasmax", "tasmin", "dtr")
-    if extreme and quantity.name == "temperature" and ".mean." not in key:
-        notes.warn(f"{key}: '{variable.name}' is not the mean temperature. Use `mean: [minimum, maximum]`.")
+    check_identity(*chosen[0], wanted is not None, quantity, key, notes)
     return chosen
 
 
@@ -140,7 +133,7 @@ def _part(header: Header, variable: Variable, source: Source, key: str, notes: N
         and time.dims == ((dim,) if dim else ())
         and (time.dims or cube.shape[0] == 1)
     ):
-        return _Part(header, variable, placement, cube, read_stamps(header, time))
+        return _Part(header, variable, placement, cube, read_stamps(header, time, variable.name))
     labels = next((each.values for each in header.along(dim or "") if each.dtype.kind in "OU"), None)
     stamps = dates_from_names([str(label) for label in labels]) if labels is not None and len(labels) > 1 else None
     if stamps is not None and stamps.kind == "climatology" and len(stamps.months) != 12:

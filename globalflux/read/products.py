@@ -7,6 +7,7 @@ from globalflux.notes import Notes
 from globalflux.quantities import PRECIPITATION, Quantity
 from globalflux.read.header import Header, Variable
 from globalflux.read.schedule import Schedule
+from globalflux.read.stamps import Stamps
 from globalflux.units import Unit
 
 
@@ -17,6 +18,7 @@ def own_unit(variable: Variable) -> str:
 def settle_unit(
     header: Header,
     variable: Variable,
+    stamps: Stamps | None,
     schedule: Schedule,
     stated: str | None,
     quantity: Quantity,
@@ -34,7 +36,9 @@ def settle_unit(
     if quantity is not PRECIPITATION or unit != Unit(1000, per="step"):
         return unit, text
     monthly = schedule.kind in ("monthly", "climatology") and not schedule.step_days
-    if monthly and _is_era5_monthly(header, variable):
+    # Monthly means are stamped 00:00 or 06:00; any other hour is a mean by hour of day.
+    by_hour = stamps is not None and stamps.lengths is None and any(0 < day < 1 and day != 0.25 for day in stamps.day)
+    if monthly and not by_hour and _is_era5_monthly(header, variable):
         if stated is None:
             notes.assume(f"{key}: recognised as ERA5 monthly means, whose 'm' are metres per day.")
             return Unit(1000, per="day"), "m/day"
@@ -53,7 +57,9 @@ def _is_era5_monthly(header: Header, variable: Variable) -> bool:
     if variable.name != "tp" or variable.text("long_name").lower() != "total precipitation":
         return False
     history = header.text("history")
-    if re.search(r"cdo.*(mon(sum|mean|avg)|mul|div|expr)", history):  # made by hand, from hours or days
+    if re.search(
+        r"cdo.*\s-?(mon(sum|mean|avg)|(mul|div)(c|dpm)?|a?expr)[\s,]", history
+    ):  # made by hand, from hours or days
         return False
     return variable.text("GRIB_stepType") == "avgad" or (
         "grib_to_netcdf" in history and not variable.text("GRIB_stepType")

@@ -91,7 +91,7 @@ def make_schedule(files: list[tuple[str, Stamps]], stamped: str | None, key: str
     order = np.lexsort((day, months))
     pieces, steps, months, day, lengths = (each[order] for each in (pieces, steps, months, day, lengths))
     if kind == "dated":
-        months, day = _from_ends(months, day, lengths, stamped, any(s.doubtful for s in stamps), calendar, key, notes)
+        months, day = _from_ends(months, day, lengths, stamped, stamps[0], key, notes)
     schedule = Schedule("monthly", calendar, months, pieces, steps)
     spacing = _spacing(months, day, calendar)
     if kind == "climatology" or (kind == "dated" and len(months) == 12 and 0 <= months[0] <= months[-1] - 11 < 13):
@@ -99,13 +99,19 @@ def make_schedule(files: list[tuple[str, Stamps]], stamped: str | None, key: str
         schedule = schedule[np.argsort(schedule.slots, kind="stable")]
     elif kind == "yearly" or np.all(lengths > 300) or (len(months) > 1 and np.all(np.diff(months) >= 12)):
         schedule = replace(schedule, kind="yearly", slots=months // 12)
-    elif np.all(lengths < 20) or _shorter_than_months(months, spacing):
+    elif (len(months) == 1 and lengths[0] <= 1) or _shorter_than_months(months, spacing):
         step = np.median(spacing[spacing > 1e-3]) if len(spacing) else lengths[0]
         _refuse_repeats(schedule, spacing < 1e-3, names, key)
         return _whole_months(replace(schedule, step_days=round(step * 48) / 48), key, notes)
     elif np.any(lengths > 45):
         raise InputError(f"{names[0]} has steps of {np.nanmax(lengths):.0f} days.\nGive {key} monthly values.")
     _refuse_repeats(schedule, np.diff(schedule.slots) == 0, names, key)
+    # CDO bounds a month by its first and last day's stamps, a day short of the whole.
+    short = lengths < days_in(months, calendar) - 1.6
+    if schedule.kind == "monthly" and short.any() and np.median(lengths) > 26:
+        labels = listing(map(month_label, months[short]), 6)
+        notes.warn(f"{key}: months whose bounds cover only a part of them are left out: {labels}.")
+        return schedule[~short]
     return schedule
 
 
@@ -121,34 +127,22 @@ def _shorter_than_months(months: Array, spacing: Array) -> bool:
 
 
 def _from_ends(
-    months: Array,
-    day: Array,
-    lengths: Array,
-    stamped: str | None,
-    doubtful: bool,
-    calendar: str,
-    key: str,
-    notes: Notes,
+    months: Array, day: Array, lengths: Array, stamped: str | None, first: Stamps, key: str, notes: Notes
 ) -> tuple[Array, Array]:
     """Move stamps that close their step into it. Bounds, where there are any, have settled that already."""
     if stamped == "end":
         day = np.where(np.isnan(lengths), day - 1 / 96, day)
-        return months - (day < 0), np.where(day < 0, day + days_in(months - 1, calendar), day)
-    if (
-        stamped is None
-        and np.all(day == 0)
-        and np.isnan(lengths).all()
-        and months[0] % 12 == 1
-        and len(months) % 12 == 0
-    ):
+        return months - (day < 0), np.where(day < 0, day + days_in(months - 1, first.calendar), day)
+    if stamped is None and np.all(day == 0) and np.isnan(lengths).all():
+        from_february = months[0] % 12 == 1 and len(months) % 12 == 0
         doubt = (
-            f"{key} has no time bounds, and its months are stamped 1 February to 1 January, so each stamp may close "
-            "the month before, as in CESM."
+            f"{key} has no time bounds and is stamped on the 1st, so each stamp may close the month before, as in CESM."
         )
-        mend = "Add `stamps: end` if so, or `stamps: start` if the record does begin in February."
-        if doubtful:
+        mend = "Add `stamps: end` if so, or `stamps: start` if 1 February stands for February."
+        if first.end_stamper or (from_february and first.lost_bounds):
             raise InputError(f"{doubt}\n{mend}")
-        notes.warn(f"{doubt} They are read as they stand. {mend}")
+        if from_february:
+            notes.warn(f"{doubt} They are read as they stand. {mend}")
     return months, day
 
 

@@ -14,6 +14,7 @@ from globalflux.grid.months import CALENDARS, days_in
 from globalflux.read.header import Header, Variable
 
 _TIME_NAMES = ("time", "valid_time", "date", "month", "months", "year", "years", "t", "time_counter")
+END_STAMPED = ("TREFHT", "PRECC", "PRECL", "PRECT", "TSA", "TSOI", "H2OSOI")  # CESM's names
 _SINCE = re.compile(r"(\w+?)s?\s+since\s+(-?\d+)(?:-(\d+))?(?:-(\d+))?(.*)", re.IGNORECASE)
 
 
@@ -24,7 +25,8 @@ class Stamps:
     calendar: str = "standard"
     kind: Literal["dated", "climatology", "yearly"] = "dated"
     lengths: Array | None = None  # days, where bounds give them
-    doubtful: bool = False  # no bounds, though the producer may stamp a month at its end
+    lost_bounds: bool = False  # the axis names bounds that are not there
+    end_stamper: bool = False  # the producer stamps a month at its end
 
     @classmethod
     def of_months(cls, months: Array, calendar: str = "standard", *, climatology: bool = False) -> "Stamps":
@@ -55,7 +57,7 @@ def _is_time(label: Variable) -> bool:
     return marked or label.name.lower() in _TIME_NAMES
 
 
-def read_stamps(header: Header, time: Variable) -> Stamps | None:
+def read_stamps(header: Header, time: Variable, variable: str) -> Stamps | None:
     """None if the axis only counts its steps."""
     values = np.atleast_1d(np.asarray(time.values))
     unit = time.text("units").lower()
@@ -72,22 +74,35 @@ def read_stamps(header: Header, time: Variable) -> Stamps | None:
         raise InputError(f"{header.name}: '{time.name}' has missing dates.\nCorrect the time axis.")
     if since := _SINCE.fullmatch(unit):
         try:
-            return _elapsed(header, time, values, since, calendar)
+            stamps = _elapsed(header, time, values, since, calendar)
         except (ValueError, OverflowError) as error:
             raise InputError(
                 f"{header.name}: its times in '{unit}' cannot be read ({error}).\n"
                 "If the steps are months in a row, add `start: YYYY-MM` to the source."
             ) from error
+        community_model = re.search(r"\b(cam|clm|cesm|e3sm|elm|eam)\d*\b", header.text("source"))
+        return replace(stamps, end_stamper=bool(community_model) or variable in END_STAMPED)
     return _numbered(values.astype(float), f"{time.name.lower()} {unit}", calendar)
+
+
+def _bounds(header: Header, time: Variable, calendar: str) -> Array | None:
+    """In the time axis's own unit; xarray may give the bounds another."""
+    if (stated := header.bounds_of(time)) is None:
+        return None
+    bounds = np.sort(np.asarray(stated.values, float).reshape(-1, 2), axis=1)
+    if " since " in (own := stated.text("units")) and own != time.text("units"):
+        return np.asarray(cftime.date2num(cftime.num2date(bounds, own, calendar), time.text("units")), float)
+    return bounds
 
 
 def _elapsed(header: Header, time: Variable, values: Array, since: re.Match[str], calendar: str) -> Stamps:
     step, year, month, day = since[1], int(since[2]), int(since[3] or 1), int(since[4] or 1)
-    bounds = header.bounds_of(time)
-    bounds = None if bounds is None else np.sort(bounds.reshape(-1, 2).astype(float), axis=1)
+    bounds = _bounds(header, time, calendar)
     if bounds is not None and not np.all((bounds[:, 0] < bounds[:, 1]) & (np.abs(bounds) < 1e19).all(axis=1)):
         bounds = None
     climatology = "climatology" in time.attrs or "climo_period" in time.attrs
+    averaged_by_cdo = len(values) == 12 and re.search(r"cdo.*\s-?ymon(mean|avg)\s", header.text("history"))
+    climatology = climatology or bool(averaged_by_cdo)
     if step in ("month", "year", "common_year"):
         elapsed = values if bounds is None or climatology else bounds.mean(axis=1)
         months = 12 * year + max(month, 1) - 1 + np.floor(elapsed * (1 if step == "month" else 12) + 0.01).astype(int)
@@ -122,10 +137,7 @@ def _elapsed(header: Header, time: Variable, values: Array, since: re.Match[str]
         months, days = months + late, np.where(late, 0, days)
     if climatology:
         return Stamps.of_months(months % 12, calendar, climatology=True)
-    community_model = re.search(r"\b(cam|clm|cesm|e3sm|elm|eam)\d*\b", header.text("source"))
-    return Stamps(
-        months, days, calendar, "dated", lengths, bounds is None and bool(time.text("bounds") or community_model)
-    )
+    return Stamps(months, days, calendar, "dated", lengths, lost_bounds=bounds is None and bool(time.text("bounds")))
 
 
 def _numbered(values: Array, label: str, calendar: str) -> Stamps | None:

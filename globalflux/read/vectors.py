@@ -109,7 +109,15 @@ def open_polygons(source: ZoneSource, key: str, opener: Opener) -> Polygons:
     fingerprint = "".join(opener.fingerprints[file.origin] for file in files)
     if pyogrio.read_info(path, layer=layer)["crs"] is None:
         opener.notes.assume(f"{key}: {path} names no coordinate system, and is read as degrees.")
-    zones = tuple(_outlines(str(path), layer, named[0], fingerprint))
+    outlines = _outlines(str(path), layer, named[0], fingerprint)
+    if wide := [
+        name for name, parts in outlines.items() if any(300 < east - west < 359.9 for (west, _, east, _), _ in parts)
+    ]:
+        opener.notes.warn(
+            f"{key}: {listing(wide, 5)} reaches nearly around the globe. If it should cross 180 degrees, "
+            "split it there."
+        )
+    zones = tuple(outlines)
     return Polygons(key, str(path), layer, named[0], fingerprint, zones)
 
 
@@ -130,7 +138,7 @@ def _outlines(path: str, layer: str | None, field: str, fingerprint: str) -> dic
     )
     side = _LONGEST_SIDE * (1 if crs.is_geographic else 111_000 / crs.axis_info[0].unit_conversion_factor)
     shapes = shapely.from_wkb(geometries)
-    if crs.is_geographic and np.any(np.abs(shapely.total_bounds(shapes)) > [361, 90.1, 361, 90.1]):
+    if to_degrees is None and np.any(np.abs(shapely.total_bounds(shapes)) > [361, 90.1, 361, 90.1]):
         raise InputError(
             f"{path}: its coordinates are not degrees, and it names no projection.\n"
             "Assign one with: ogr2ogr -a_srs EPSG:CODE out.gpkg in"

@@ -16,6 +16,7 @@ from pydantic import (
 
 from globalflux import limits
 from globalflux.models import find_model
+from globalflux.models.fitted import is_fit_file
 from globalflux.recipe.source import BUILTIN, Source, ZoneSource, anchored, as_list, lower_case
 from globalflux.recipe.strict import Strict
 
@@ -27,6 +28,10 @@ Format = Annotated[Literal["netcdf", "zarr", "geotiff"], BeforeValidator(lower_c
 class Inputs(Strict):
     temperature: Source | None = None
     precipitation: Source | None = None
+    soil_temperature: Source | None = None
+    soil_water: Source | None = None
+    lai: Source | None = None
+    porosity: Source | None = None
     land_fraction: Source = Source(path=BUILTIN)
     wetland_fraction: Source = Source(path=BUILTIN)
 
@@ -47,6 +52,7 @@ class Region(Strict):
 class Scenario(Strict):
     model: str = "B"
     parameters: Any = None
+    group: str | None = None  # of a fit file that has several
     wetland_fraction: Source | None = None
     disturbed_fraction: Source | None = None
     temperature_change: float = Field(default=0.0, ge=-50, le=50)
@@ -62,7 +68,7 @@ class Scenario(Strict):
     def _set_file_or_values(cls, given: Any, info: ValidationInfo) -> Any:
         if given is None or isinstance(given, Mapping):
             return TypeAdapter(dict[str, float] | None).validate_python(given)
-        return anchored(str(given), info) if str(given).lower().endswith(".json") else str(given)
+        return anchored(str(given), info) if is_fit_file(given) else str(given)
 
 
 class Outputs(Strict):

@@ -18,6 +18,12 @@ from globalflux.stats import skill
 from globalflux.text import figure, file_stem
 
 ANNUAL_FLUX = "g C m⁻² yr⁻¹"
+DRIVER_LABELS = {
+    "temperature": "Air temperature (°C)",
+    "precipitation": "Precipitation (mm month⁻¹)",
+    "soil_temperature": "Soil temperature (°C)",
+    "soil_water": "Soil water (m³ m⁻³)",
+}
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444", "#999933")
 _STYLE: Any = {
@@ -47,7 +53,10 @@ def new_figure(width: float = 7.5, height: float = 4.6) -> Figure:
 
 def legend(drawn: Figure, axes: Any, columns: int = 3, **options: Any) -> None:
     """Below the plot, where it hides nothing."""
-    drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, **options)
+    key = drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, **options)
+    for handle in key.legend_handles:
+        if handle is not None and getattr(handle, "get_marker", str)() == "o":
+            handle.set(alpha=1, markersize=6)
 
 
 def label(name: str, most: int = 32) -> str:
@@ -61,10 +70,10 @@ class Gallery:
 
     folder: Path
 
-    def add(self, drawn: Figure, name: str, caption: str, *, wide: bool = False) -> Picture:
+    def add(self, drawn: Figure, name: str, caption: str, *, wide: bool = False, dpi: int = 160) -> Picture:
         path = self.folder / "figures" / f"{file_stem(name)}.png"
         path.parent.mkdir(parents=True, exist_ok=True)
-        drawn.savefig(path, dpi=160, facecolor="white", pil_kwargs={"compress_level": 3})
+        drawn.savefig(path, dpi=dpi, facecolor="white", pil_kwargs={"compress_level": 3})
         return Picture(path, caption, wide)
 
 

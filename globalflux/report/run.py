@@ -11,8 +11,9 @@ from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_f
 from globalflux.report.maps import Atlas, diverging_levels, rising_levels
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
+from globalflux.report.sampling import sampling_section
 from globalflux.saved_run import SavedRun
-from globalflux.text import figure
+from globalflux.text import figure, with_interval
 from globalflux.write.summary import flux_map
 
 MOST_SCENARIOS = 10
@@ -34,7 +35,7 @@ def write_run_report(result: SavedRun, folder: Path) -> None:
             sections += (
                 _season(result, gallery) + _zones(result, means, shown) + _differences(atlas, shown, means, gallery)
             )
-        sections += comparison_sections(result, shown, gallery)
+        sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
     write_page(folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [_inputs(result)])
 
 
@@ -75,7 +76,7 @@ def _totals(result: SavedRun, means: pd.DataFrame, maps: list[Picture]) -> Secti
             [
                 str(name),
                 model,
-                figure(row.total_pgc),
+                with_interval(row, 4),
                 figure(row.mean_gc_m2),
                 f"{row.area_km2:,.0f}",
                 f"{row.missing_km2:,.0f}",
@@ -83,6 +84,10 @@ def _totals(result: SavedRun, means: pd.DataFrame, maps: list[Picture]) -> Secti
         )
     headings = ["Scenario", "Model", "Pg C per year", "g C per m² per year", "Land with data, km²", "Land without, km²"]
     section = Section("Totals", [Table("The whole domain", headings, rows, 2), maps])
+    if "total_pgc_low" in means:
+        section.parts.insert(
+            1, "In brackets: the 95% interval from the fit's bootstrap draws; for a series, the mean of each year's."
+        )
     if len(maps) < len(rows):
         section.parts.append(f"Maps and zone tables show {len(maps)} of the {len(rows)} scenarios; annual.csv has all.")
     return section
@@ -120,7 +125,7 @@ def _zones(result: SavedRun, means: pd.DataFrame, shown: list[str]) -> list[Sect
         listed = main if len(main) <= MOST_ZONES else main.nlargest(MOST_ZONES, "total_pgc")
         rows = [
             [str(zone).replace("_", " "), f"{row.area_km2:,.0f}", figure(row.mean_gc_m2, 3)]
-            + [figure(table.total_pgc[name, zone], 3) for name in shown]
+            + [with_interval(table.loc[name, zone], 3) for name in shown]
             for zone, row in listed.iterrows()
         ]
         cut = f" (the {MOST_ZONES} largest of {len(main)}; annual.csv has all)" * (len(listed) < len(main))

@@ -112,7 +112,7 @@ def test_monthly_observations(run):
     )
     cell = model_b(DATA).sel(lat=45, lon=15)
     assert globalflux.compare(run, observations=table).table("pairs").modelled.tolist() == pytest.approx(
-        [cell[13], cell[6::12].mean()], rel=1e-5
+        [float(cell[13]), float(cell[6::12].mean())], rel=1e-5
     )
 
 

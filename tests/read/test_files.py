@@ -3,6 +3,7 @@
 import functools
 import gzip
 import http.server
+import shutil
 import threading
 import zipfile
 from pathlib import Path
@@ -138,3 +139,8 @@ def test_data_arrays_as_sources(study, prepare):
     recipe["inputs"]["temperature"] = with_units(prepare(DATA.tas) + 1, "degC")
     with pytest.raises(globalflux.InputError, match="different run"):
         globalflux.run(recipe, study.path("out"))
+
+
+def test_a_zipped_zarr_store(study):
+    DATA.to_zarr(store := study.path("in.zarr"), zarr_format=2)
+    assert study.totals(shutil.make_archive(str(store), "zip", study.folder, "in.zarr")) == expected(DATA)

@@ -164,3 +164,13 @@ def test_a_fine_land_only_climate_keeps_its_coast(study):
     ).rename("tas")
     area = study.run(temperature, 50, land="builtin").annual.area_km2[0]
     assert area == pytest.approx(float(land.where(covered).sum()), rel=1e-6)
+
+
+def test_bounds_left_over_from_a_finer_grid(study):
+    stale = DATA.assign(
+        lat_bnds=(("lat", "nb"), DATA.lat.values[:, None] + [-5, 5]),
+        lon_bnds=(("lon", "nb"), DATA.lon.values[:, None] + [-5, 5]),
+    )
+    result = study.run(stale)
+    assert totals(result) == expected(DATA)
+    assert said(result, "midpoints are used")

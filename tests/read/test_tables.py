@@ -64,8 +64,8 @@ FORMS = {
     .replace("-06-01 06:00", ",153,600")
     .replace("-06-02 18:30", ",154,1830")
     .replace("-06-13 00:00", ",165,0"),
-    "toa5": '"TOA5","a","CR1000"\n"TIMESTAMP","site","flux","Tsoil","vwc"\n"TS","","gC/m2/d","Deg C",""\n"","","Avg","Avg","Smp"\n'
-    + BODY,
+    "toa5": '"TOA5","a","CR1000"\n"TIMESTAMP","site","flux","Tsoil","vwc"\n'
+    '"TS","","gC/m2/d","Deg C",""\n"","","Avg","Avg","Smp"\n' + BODY,
     "joined files": CLEAN.replace("0.3\n", f"0.3\n{HEAD}\n") + "Measured by chamber\n",
 }
 

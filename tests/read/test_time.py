@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from tests import outside
 from tests.climate import climate, climatology, days, expected, said, totals, with_units
 
 DATA = climate()
@@ -181,3 +182,30 @@ def test_a_single_month(study):
     result = study.run(DATA.isel(time=[3]), formats=["netcdf", "geotiff"], report=True)
     assert result.annual.empty
     assert result.monthly.month.unique().tolist() == [4]
+
+
+def test_bounds_with_a_unit_of_their_own(study):
+    data = stamped_at_the_end()
+    data["time_bnds"] = with_units(24 * (data.time_bnds + 31), "hours since 2002-12-01")
+    data.time.attrs.pop("bounds")
+    assert study.totals(data) == expected(DATA)
+
+
+def test_any_cut_of_cesm_without_bounds_is_a_question(study):
+    assert "stamps: end" in study.refusal(DATA.tas.rename("TREFHT"), DATA.pr)
+
+
+def test_a_month_whose_bounds_cover_only_a_part(study):
+    data = stamped_at_the_end()
+    data.time_bnds[-1, 1] -= 20
+    result = study.run(data)
+    assert totals(result) == expected(DATA.sel(time="2003"))
+    assert said(result, "left out: 2004-12")
+
+
+def test_what_cdo_and_gdal_make_of_a_file(study):
+    source, means, tiff = study.save(DATA.isel(time=slice(6, None))), study.path(), study.path("t.tif")
+    outside.output("cdo", "-s", "ymonmean", source, means)
+    assert study.totals(str(means)) == expected(DATA.isel(time=slice(6, None)).groupby("time.month").mean())
+    outside.output("gdal_translate", "-q", "-a_srs", "EPSG:4326", f"NETCDF:{source}:tas", tiff)
+    assert study.totals(str(tiff), source) == expected(DATA.sel(time="2004"))

@@ -176,3 +176,16 @@ def test_fractions_that_contradict_their_label(study):
     assert "never exceeds 1" in study.refusal(DATA, land=with_units(LAND, "%"))
     assert "percent" in study.refusal(DATA, land=with_units(LAND * 100, "1"))
     assert "cannot be 30" in study.refusal(DATA, wetland=30)
+
+
+def test_a_variable_that_is_something_else(study):
+    assert "an anomaly" in study.refusal(DATA.tas.assign_attrs(long_name="Temperature Anomaly"), DATA.pr)
+    assert "only a part" in study.refusal(DATA.tas, DATA.pr.rename("prc"))
+    assert "share of sea" in study.refusal(DATA, land=LAND.rename("sftof"))
+    assert "looks like degC" in study.refusal(with_units(DATA.tas, "degF"), DATA.pr)
+    assert "'pet'" in study.run(DATA.tas, DATA.pr.rename("pet")).manifest["warnings"][0]
+
+
+def test_odd_months_and_years(study):
+    assert "2003-05" in study.refusal(DATA.tas, DATA.pr.where(DATA.time != DATA.time[4], 0))
+    assert said(study.run(DATA.tas.where(DATA.time.dt.year == 2003, 0), DATA.pr), "jumps")

@@ -238,6 +238,12 @@ class Records:
         self.drop(np.asarray(labels.isin(["", "NaT"])), f"{self.choices.by} is empty")
         return labels
 
+    def members(self, groups: pd.Categorical) -> dict[str, Array]:
+        """The kept rows of each group that has any."""
+        kept = np.flatnonzero(self.kept)
+        found = pd.Series(kept).groupby(groups.codes[kept]).indices
+        return {groups.categories[code]: kept[rows] for code, rows in sorted(found.items())}
+
     def _one_group(self) -> pd.Categorical:
         return pd.Categorical.from_codes(np.zeros(len(self.kept), int), [ALL])
 

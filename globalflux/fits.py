@@ -1,0 +1,152 @@
+"""Fitting models to a table of field data."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from globalflux.analysis import analysis
+from globalflux.errors import InputError, listing
+from globalflux.fitting import palmroth
+from globalflux.fitting.method import Given, Method, fit_group, parameters_for, resample
+from globalflux.fitting.results import fits_table, parameters_table, write_fit_files
+from globalflux.fitting.rows import Rows, all_rows, unsuitable
+from globalflux.models import CATALOGUE, Model, find_model
+from globalflux.notes import Notes
+from globalflux.progress import progress_bar
+from globalflux.read.table.records import Choices, Records, Where
+from globalflux.read.table.sheet import TableLike
+from globalflux.report.fits import fit_sections
+from globalflux.result import Saved
+
+MOST_DRAWS = 100_000
+
+
+def fit(
+    table: TableLike,
+    model: str | Sequence[str] = "all",
+    out: str | os.PathLike[str] = "fit",
+    *,
+    columns: Mapping[str, str] | None = None,
+    where: Where | None = None,
+    by: str | None = None,
+    values: Mapping[str, str | float] | None = None,
+    fix: Mapping[str, float] | None = None,
+    free: Sequence[str] = (),
+    parameters: Given = None,
+    validate_by: str | None = None,
+    bootstrap: int = 0,
+    seed: int = 0,
+    two_stage: bool = False,
+    rain_pulse: bool = False,
+    progress: bool = False,
+) -> Saved:
+    """Fit one model, several, or `all` that the table's columns allow, on the same rows.
+
+    `fix` holds parameters at values, and `free` releases those that a model holds by default. With `parameters` (a
+    published set's name, a fit file or values) the models are scored and not fitted. `validate_by` names the column
+    whose blocks are held out in validation and resampled in the `bootstrap`. `two_stage` and `rain_pulse` are
+    Palmroth's. The result's `table("fits")` and `table("parameters")` are DataFrames.
+    """
+    if not 0 <= bootstrap <= MOST_DRAWS or seed < 0:
+        raise InputError(
+            f"--bootstrap {bootstrap} --seed {seed} cannot be.\n"
+            f"Give 0 to {MOST_DRAWS:,} draws, and a seed of 0 or more."
+        )
+    if parameters is not None and (bootstrap or validate_by or two_stage or rain_pulse):
+        raise InputError(
+            "--parameters scores without fitting, so nothing can be validated, resampled or staged.\n"
+            "Leave out one or the other."
+        )
+    notes = Notes()
+    records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
+    models = _choose_models(model, records)
+    if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in models:
+        raise InputError("--two-stage and --rain-pulse are for the model palmroth.\nAdd it to --model.")
+    rows, groups = _usable_rows(records, models, validate_by, timed=two_stage or rain_pulse, rain_pulse=rain_pulse)
+    models = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in models]
+    methods = [
+        Method(
+            each,
+            each.checked({name: (fix or {})[key] for key, name in fixed.items()}),
+            tuple(freed.values()),
+            parameters,
+            two_stage,
+        )
+        for each, fixed, freed in zip(
+            models, parameters_for(models, fix or {}), parameters_for(models, free), strict=True
+        )
+    ]
+    if bootstrap and validate_by is None:
+        notes.warn(
+            "The bootstrap resamples single rows. If rows share sites or seasons, add --validate-by, or the "
+            "intervals are too narrow."
+        )
+    options = {
+        "model": [each.name for each in models],
+        "fix": fix,
+        "free": free,
+        "parameters": parameters,
+        "seed": seed,
+    }
+    options |= {"validate_by": validate_by, "bootstrap": bootstrap, "two_stage": two_stage, "rain_pulse": rain_pulse}
+    with analysis("fit", "Fits of soil respiration", records, out, options) as results:
+        outcomes = []
+        with progress_bar(
+            "Bootstrap", bootstrap * len(groups) * len(methods), 0, progress and bootstrap > 0
+        ) as advance:
+            for group, members in groups.items():
+                for method in methods:
+                    outcomes.append(outcome := fit_group(method, group, rows[members], notes))
+                    resample(method, outcome, bootstrap, seed, advance, notes)
+        if not any(outcome.solution for outcome in outcomes):
+            raise InputError(
+                f"{records.name}: no fit can be determined ({outcomes[0].name}: {outcomes[0].problem}).\n"
+                "Give more varied rows, choose a simpler model, or hold parameters with --fix."
+            )
+        tables = results.write("fits", fits_table(outcomes)), results.write("parameters", parameters_table(outcomes))
+        write_fit_files(outcomes, records.name, results.folder)
+        results.sections += fit_sections(outcomes, *tables, validate_by, results.gallery)
+    return results.saved
+
+
+def _choose_models(names: str | Sequence[str], records: Records) -> list[Model]:
+    names = [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
+    records.match("flux")
+    if [name.lower() for name in names] != ["all"]:
+        models = [CATALOGUE[name] for name in dict.fromkeys(find_model(name).name for name in names)]
+        for problem in filter(None, (unsuitable(model, records) for model in models)):
+            raise problem
+        return models
+    models = [
+        model for model in CATALOGUE.values() if all(map(records.has, model.drivers)) and not unsuitable(model, records)
+    ]
+    if not models:
+        raise InputError(
+            f"{records.name} has the drivers of no model; its columns are {listing(records.sheet.headers, 15)}.\n"
+            "Name them with --column, as in --column soil_temperature=HEADER."
+        )
+    records.notes.assume(f"The table's columns allow {listing(model.name for model in models)}.")
+    return models
+
+
+def _usable_rows(
+    records: Records, models: list[Model], validate_by: str | None, *, timed: bool, rain_pulse: bool
+) -> tuple[Rows, dict[str, np.ndarray]]:
+    """All rows, and for each group those that every model can use."""
+    groups = records.groups()
+    records.require("flux", *dict.fromkeys(name for model in models for name in model.drivers), *["time"] * timed)
+    rows = all_rows(records, models)
+    if any(model.logarithmic for model in models):
+        records.drop(rows.flux <= -1, "the flux is -1 or less, for which models A and C have no logarithm")
+    if timed:
+        rows.marks.update(time=records.times, chamber=records.labels("chamber").codes)
+    if rain_pulse:
+        rows = replace(rows, drivers=rows.drivers | {"days_since_rain": palmroth.days_since_rain(records)})
+    if validate_by is not None:
+        blocks = records.labels_of(validate_by)
+        records.drop(np.asarray(blocks.isin(["", "NaT"])), f"{validate_by} is empty")
+        rows.marks["block"] = blocks.codes
+    records.account()
+    return rows, records.members(groups)

@@ -1,0 +1,1 @@
+"""Least squares, validation, bootstrap and the structure of residuals."""

@@ -1,0 +1,48 @@
+"""Whether a variable is what its place in the recipe needs. A wrong one often has a right unit and plausible values."""
+
+from pathlib import Path
+
+from globalflux.errors import InputError
+from globalflux.notes import Notes
+from globalflux.quantities import QUANTITIES, Quantity
+from globalflux.read.coordinates import recognised
+from globalflux.read.header import Header, Variable
+from globalflux.read.names import words_in
+
+_EXTREMES = {"tmax", "tmin", "tmx", "tmn", "tasmax", "tasmin", "mx2t", "mn2t", "dtr"}
+_PARTS_OF_PRECIPITATION = {"precc", "precl", "prc", "prsn", "cp", "lsp", "cprat", "sf"}
+_NAMELESS = ("values", "band_data", "band1", "__xarray_dataarray_variable__")
+
+
+def check_identity(header: Header, variable: Variable, named: bool, quantity: Quantity, key: str, notes: Notes) -> None:
+    """`named` is whether the recipe chose the variable, which turns a refusal into a warning."""
+    name, needed = variable.name.lower(), quantity.name.replace("_", " ")
+    description = variable.text("long_name") or variable.text("standard_name")
+    holds = f"{header.name} holds '{variable.name}'" + f" ({description})" * bool(description)
+    is_member = ".sum." in key or ".mean." in key
+    other = next((each for each in QUANTITIES.values() if recognised(variable, each)), quantity)
+    doubt = mend = ""
+    if "anomal" in f"{name} {description}".lower() and not is_member:
+        doubt, mend = "an anomaly", "Add it to its climatology with `sum: [...]`."
+    elif quantity.name == "precipitation" and name in _PARTS_OF_PRECIPITATION and not is_member:
+        doubt, mend = "only a part of the precipitation", "Give all the parts, as in `sum: [PRECC.nc, PRECL.nc]`."
+    elif quantity.name == "land_fraction" and (
+        name == "sftof" or variable.text("standard_name") == "sea_area_fraction"
+    ):
+        doubt, mend = "the share of sea", "Give the land's share, such as sftlf."
+    elif not recognised(variable, quantity) and other is not quantity and other.needs_unit and quantity.needs_unit:
+        doubt, mend = other.name.replace("_", " "), "Check whether two files were swapped."
+    if doubt and not named:
+        raise InputError(
+            f"{holds}, which is {doubt}, but {key} needs {needed}.\n"
+            f"{mend} To use it as it is, add `variable: {variable.name}`."
+        )
+    words = {name} | (words_in(Path(header.name).name) if name in _NAMELESS else set())
+    if doubt:
+        notes.warn(f"{holds}, which is {doubt}, but is used as {key}.")
+    elif quantity.name == "temperature" and words & _EXTREMES and not is_member:
+        notes.warn(f"{key} seems to be a daily extreme, not the mean temperature. Use `mean: [minimum, maximum]`.")
+    elif not (named or is_member or recognised(variable, quantity) or name in _NAMELESS or quantity.name == "zone"):
+        (notes.warn if quantity.needs_unit else notes.assume)(
+            f"{holds}, which is used as the {needed}, being its only variable."
+        )
