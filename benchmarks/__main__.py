@@ -4,11 +4,12 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import grids
+from benchmarks import grids, tables
 from globalflux.engine.schedule import thread_count
 
-ALL = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid)
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in ALL}
+GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid)
+TABLES = (tables.fitting, tables.million_rows, tables.hidden_weeks)
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*GRIDS, *TABLES)}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")

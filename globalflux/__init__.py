@@ -7,6 +7,8 @@ from globalflux.errors import GlobalfluxError, InputError
 from globalflux.version import __version__
 
 if TYPE_CHECKING:
+    from globalflux.attribution import attribute
+    from globalflux.budgets import budget
     from globalflux.comparing import compare
     from globalflux.fits import fit
     from globalflux.inspection import inspect
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from globalflux.models.listing import describe_model, list_models
     from globalflux.pipeline import run
     from globalflux.preview import dry_run
+    from globalflux.profiles import profile
     from globalflux.recipe.load import list_recipes, recipe_text
     from globalflux.result import Result, open_run
 
@@ -22,6 +25,8 @@ __all__ = [
     "InputError",
     "Result",
     "__version__",
+    "attribute",
+    "budget",
     "compare",
     "describe_model",
     "dry_run",
@@ -30,6 +35,7 @@ __all__ = [
     "list_models",
     "list_recipes",
     "open_run",
+    "profile",
     "recipe_text",
     "run",
     "soil_respiration",
@@ -38,6 +44,8 @@ __all__ = [
 # Imported on first use, so that a command loads only the libraries that it needs.
 _HOMES = {
     "Result": "result",
+    "attribute": "attribution",
+    "budget": "budgets",
     "compare": "comparing",
     "describe_model": "models.listing",
     "dry_run": "preview",
@@ -46,6 +54,7 @@ _HOMES = {
     "list_models": "models.listing",
     "list_recipes": "recipe.load",
     "open_run": "result",
+    "profile": "profiles",
     "recipe_text": "recipe.load",
     "run": "pipeline",
     "soil_respiration": "lazy",

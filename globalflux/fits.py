@@ -5,19 +5,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from globalflux.analysis import analysis
+from globalflux.analysis import Analysis, analysis
 from globalflux.errors import InputError, listing
 from globalflux.fitting import palmroth
-from globalflux.fitting.method import Given, Method, fit_group, parameters_for, resample
+from globalflux.fitting.method import Given, Method, Outcome, fit_group, make_methods, resample
+from globalflux.fitting.residuals import residual_structure
 from globalflux.fitting.results import fits_table, parameters_table, write_fit_files
 from globalflux.fitting.rows import Rows, all_rows, unsuitable
-from globalflux.models import CATALOGUE, Model, find_model
+from globalflux.fitting.solve import Undetermined
+from globalflux.models import CATALOGUE, Model, find_models
 from globalflux.notes import Notes
 from globalflux.progress import progress_bar
 from globalflux.read.table.records import Choices, Records, Where
 from globalflux.read.table.sheet import TableLike
-from globalflux.report.fits import fit_sections
+from globalflux.report.fits import fit_sections, residual_section
 from globalflux.result import Saved
 
 MOST_DRAWS = 100_000
@@ -40,6 +43,7 @@ def fit(
     seed: int = 0,
     two_stage: bool = False,
     rain_pulse: bool = False,
+    residuals: bool = False,
     progress: bool = False,
 ) -> Saved:
     """Fit one model, several, or `all` that the table's columns allow, on the same rows.
@@ -47,7 +51,8 @@ def fit(
     `fix` holds parameters at values, and `free` releases those that a model holds by default. With `parameters` (a
     published set's name, a fit file or values) the models are scored and not fitted. `validate_by` names the column
     whose blocks are held out in validation and resampled in the `bootstrap`. `two_stage` and `rain_pulse` are
-    Palmroth's. The result's `table("fits")` and `table("parameters")` are DataFrames.
+    Palmroth's. `residuals` adds their structure through time.
+    The result's `table("fits")` and `table("parameters")` are DataFrames.
     """
     if not 0 <= bootstrap <= MOST_DRAWS or seed < 0:
         raise InputError(
@@ -64,20 +69,11 @@ def fit(
     models = _choose_models(model, records)
     if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in models:
         raise InputError("--two-stage and --rain-pulse are for the model palmroth.\nAdd it to --model.")
-    rows, groups = _usable_rows(records, models, validate_by, timed=two_stage or rain_pulse, rain_pulse=rain_pulse)
+    rows, groups = _usable_rows(
+        records, models, validate_by, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse
+    )
     models = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in models]
-    methods = [
-        Method(
-            each,
-            each.checked({name: (fix or {})[key] for key, name in fixed.items()}),
-            tuple(freed.values()),
-            parameters,
-            two_stage,
-        )
-        for each, fixed, freed in zip(
-            models, parameters_for(models, fix or {}), parameters_for(models, free), strict=True
-        )
-    ]
+    methods = make_methods(models, fix or {}, free, parameters, two_stage)
     if bootstrap and validate_by is None:
         notes.warn(
             "The bootstrap resamples single rows. If rows share sites or seasons, add --validate-by, or the "
@@ -90,7 +86,13 @@ def fit(
         "parameters": parameters,
         "seed": seed,
     }
-    options |= {"validate_by": validate_by, "bootstrap": bootstrap, "two_stage": two_stage, "rain_pulse": rain_pulse}
+    options |= {
+        "validate_by": validate_by,
+        "bootstrap": bootstrap,
+        "two_stage": two_stage,
+        "rain_pulse": rain_pulse,
+        "residuals": residuals,
+    }
     with analysis("fit", "Fits of soil respiration", records, out, options) as results:
         outcomes = []
         with progress_bar(
@@ -108,14 +110,34 @@ def fit(
         tables = results.write("fits", fits_table(outcomes)), results.write("parameters", parameters_table(outcomes))
         write_fit_files(outcomes, records.name, results.folder)
         results.sections += fit_sections(outcomes, *tables, validate_by, results.gallery)
+        if residuals:
+            _add_residuals(list(zip(methods * len(groups), outcomes, strict=True)), results, notes)
     return results.saved
 
 
+def _add_residuals(fits: list[tuple[Method, Outcome]], results: Analysis, notes: Notes) -> None:
+    found = []
+    for method, outcome in fits:
+        try:
+            found += [(outcome, residual_structure(method, outcome))] if outcome.solution else []
+        except Undetermined as reason:
+            notes.warn(f"The residuals of {outcome.name} are not analysed: {reason}.")
+    if not found:
+        return
+    owners = [{"model": outcome.model.name, "group": outcome.group} for outcome, _ in found]
+    summary = results.write(
+        "residuals", pd.DataFrame([owner | each.summary for owner, (_, each) in zip(owners, found, strict=True)])
+    )
+    for name in ("correlation", "spectrum"):
+        parts = [getattr(each, name).assign(**owner) for owner, (_, each) in zip(owners, found, strict=True)]
+        results.write(f"residual_{name}", pd.concat(parts))
+    results.sections.append(residual_section(summary, found, results.gallery))
+
+
 def _choose_models(names: str | Sequence[str], records: Records) -> list[Model]:
-    names = [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
     records.match("flux")
-    if [name.lower() for name in names] != ["all"]:
-        models = [CATALOGUE[name] for name in dict.fromkeys(find_model(name).name for name in names)]
+    if "".join(names).strip().lower() != "all":
+        models = find_models(names)
         for problem in filter(None, (unsuitable(model, records) for model in models)):
             raise problem
         return models

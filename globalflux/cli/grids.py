@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import globalflux
-from globalflux.cli.tables import Out
+from globalflux.cli.options import Out
 from globalflux.cli.terminal import complain, megabytes, print_facts, print_table, say
 from globalflux.text import figure, with_interval
 

@@ -1,4 +1,4 @@
-"""The commands that read tables."""
+"""The commands that test models against data: compare and fit."""
 
 import re
 from pathlib import Path
@@ -7,30 +7,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import globalflux
+from globalflux.cli.options import By, Columns, Fix, Given, Out, Table, Values, Where, numbers, point_to, table_options
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
-
-Columns = Annotated[
-    list[str] | None, Option("--column", metavar="ROLE=HEADER[:UNIT]", help="Name a column that is not recognised.")
-]
-Where = Annotated[list[str] | None, Option(metavar="HEADER=V1,V2", help="Use only these rows.")]
-By = Annotated[str | None, Option(metavar="HEADER", help="Treat each value of this column as a group.")]
-Values = Annotated[list[str] | None, Option("--value", metavar="ROLE=NUMBER[:UNIT]", help="One value for all rows.")]
-
-
-def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
-    found = {}
-    for text in texts or []:
-        key, equals, value = text.partition("=")
-        if not equals or not key.strip() or key.strip() in found:
-            raise InputError(f"{option} {text}: it must be KEY=VALUE, with each key once.\nSee --help for its form.")
-        found[key.strip()] = value.strip()
-    return found
-
-
-def table_options(columns: Columns, where: Where, by: By, values: Values) -> dict[str, Any]:
-    chosen = {header: text.split(",") for header, text in pairs("--where", where).items()}
-    return {"columns": pairs("--column", columns), "where": chosen, "by": by, "values": pairs("--value", values)}
 
 
 def compare(
@@ -81,24 +60,6 @@ def compare(
     point_to(run)
 
 
-Table = Annotated[Path, Argument(help="A CSV, TSV or xlsx table.")]
-Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
-Given = Annotated[str | None, Option(metavar="SET|FILE", help="Use a published set or a fit file; do not fit.")]
-Fix = Annotated[list[str] | None, Option(metavar="[MODEL.]NAME=VALUE", help="Hold a parameter at a value.")]
-
-
-def numbers(option: str, texts: list[str] | None) -> dict[str, float]:
-    given = pairs(option, texts)
-    try:
-        return {name: float(value) for name, value in given.items()}
-    except ValueError as error:
-        raise InputError(f"{option}: {error}.\nGive NAME=NUMBER.") from None
-
-
-def point_to(out: Path) -> None:
-    say(f"Results are in {out}; open {out / 'report.html'}")
-
-
 def fit(
     table: Table,
     model: Annotated[str, Option(metavar="NAME[,NAME...]", help="Models, or all that the columns allow.")] = "all",
@@ -117,6 +78,7 @@ def fit(
     seed: Annotated[int, Option(metavar="N", help="Seeds the folds and the draws.")] = 0,
     two_stage: Annotated[bool, Option("--two-stage", help="Fit palmroth in the paper's two stages.")] = False,
     rain_pulse: Annotated[bool, Option("--rain-pulse", help="Add palmroth's pulse after rain on dry soil.")] = False,
+    residuals: Annotated[bool, Option("--residuals", help="Add the residuals' ACF, PACF, spectrum and ARIMA.")] = False,
 ) -> None:
     """Fit models to field data, compare them, and save fits for a recipe's `parameters`."""
     options: dict[str, Any] = table_options(columns, where, by, values) | {
@@ -131,7 +93,7 @@ def fit(
         "two_stage": two_stage,
         "rain_pulse": rain_pulse,
     }
-    result = globalflux.fit(table, model, out, progress=True, **options)
+    result = globalflux.fit(table, model, out, residuals=residuals, progress=True, **options)
     fits = result.table("fits")
     say(f"In {fits.unit.iloc[0]}\n")
     print_frame(

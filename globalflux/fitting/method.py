@@ -56,7 +56,22 @@ class Method:
         return partial(palmroth.with_pulse, base, held) if self.model is palmroth.WITH_PULSE else base
 
 
-def parameters_for(models: list[Model], names: Iterable[str]) -> list[dict[str, str]]:
+def make_methods(
+    models: list[Model], fix: Parameters, free: Iterable[str], given: Given, two_stage: bool = False
+) -> list[Method]:
+    return [
+        Method(
+            model,
+            model.checked({name: fix[key] for key, name in fixed.items()}),
+            tuple(freed.values()),
+            given,
+            two_stage,
+        )
+        for model, fixed, freed in zip(models, _parameters_for(models, fix), _parameters_for(models, free), strict=True)
+    ]
+
+
+def _parameters_for(models: list[Model], names: Iterable[str]) -> list[dict[str, str]]:
     """For each model, which of the names (NAME or MODEL.NAME) are its parameters, under their proper spelling."""
     found: list[dict[str, str]] = [{} for _ in models]
     for key in names:
@@ -80,6 +95,7 @@ class Outcome:
     model: Model
     group: str
     rows: Rows
+    title: str  # whose rows they are
     solution: Solution | None = None
     problem: str = ""
     validated: Array | None = None  # each row's flux from a fit that never saw its block
@@ -87,7 +103,7 @@ class Outcome:
 
     @property
     def name(self) -> str:
-        return self.model.name + f", {self.group}" * (self.group != "all")
+        return self.model.name + f", {self.title}" * (self.title != "all")
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -98,9 +114,9 @@ class Outcome:
         return predict(self.model, self.rows, self.parameters) * self.model.gc_per_day
 
 
-def fit_group(method: Method, group: str, rows: Rows, notes: Notes) -> Outcome:
+def fit_group(method: Method, group: str, rows: Rows, notes: Notes, title: str | None = None) -> Outcome:
     """A fit that cannot be determined says so, and is no error: other groups and models go on."""
-    outcome = Outcome(method.model, group, rows)
+    outcome = Outcome(method.model, group, rows, title or group)
     try:
         outcome.solution = method.estimator(group)(rows, None)
     except Undetermined as reason:

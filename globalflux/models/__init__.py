@@ -2,6 +2,16 @@
 
 from globalflux.models import hashimoto, raich_potter, site
 from globalflux.models.blend import Blend, make_blend
-from globalflux.models.catalogue import CATALOGUE, Model, find_model
+from globalflux.models.catalogue import CATALOGUE, Model, find_model, find_models
 
-__all__ = ["CATALOGUE", "Blend", "Model", "find_model", "hashimoto", "make_blend", "raich_potter", "site"]
+__all__ = [
+    "CATALOGUE",
+    "Blend",
+    "Model",
+    "find_model",
+    "find_models",
+    "hashimoto",
+    "make_blend",
+    "raich_potter",
+    "site",
+]

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -154,3 +154,9 @@ def find_model(name: str) -> Model:
         if entry.name.lower() == name.strip().lower().replace("_", "-"):
             return entry
     raise InputError(f"there is no model '{name}'.\n{suggest(name, CATALOGUE)}")
+
+
+def find_models(names: str | Iterable[str]) -> list[Model]:
+    """From a list of names, or from names joined by commas."""
+    names = names.split(",") if isinstance(names, str) else names
+    return [CATALOGUE[name] for name in dict.fromkeys(find_model(each).name for each in names)]

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
+from matplotlib import dates
 from matplotlib.figure import Figure
 
 from globalflux.arrays import Array
@@ -124,3 +125,8 @@ def one_to_one(
     )
     legend(drawn, axes)
     return drawn
+
+
+def date_axis(axes: Any) -> None:
+    axes.xaxis.set_major_locator(locator := dates.AutoDateLocator())
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))

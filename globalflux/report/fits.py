@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.fitting.method import Outcome
+from globalflux.fitting.residuals import HELD_OUT, Structure
 from globalflux.fitting.results import common_unit
 from globalflux.models import Model
 from globalflux.report.figures import DRIVER_LABELS, Gallery, dots, label, legend, new_figure, pretty_unit, thinned
@@ -97,3 +98,52 @@ def _plot(outcome: Outcome, unit: Model, number: int, gallery: Gallery) -> Pictu
         wide=True,
         dpi=110,
     )
+
+
+def residual_section(summary: pd.DataFrame, found: list[tuple[Outcome, Structure]], gallery: Gallery) -> Section:
+    pictures = []
+    for number, (outcome, structure) in enumerate(found[:MOST_FIGURES], 1):
+        drawn, lags = new_figure(12, 4), structure.correlation[1:]
+        left, middle, right = drawn.subplots(1, 3)
+        noise = 1.96 / np.sqrt(structure.summary["steps"])
+        for axes, name, text in ((left, "acf", "Autocorrelation"), (middle, "pacf", "Partial autocorrelation")):
+            axes.vlines(lags.lag_hours, 0, lags[name], label="residuals")
+            axes.axhspan(-noise, noise, color="#bbbbbb", label="95% of white noise")
+            axes.set(xlabel="Lag (hours)", ylabel=text)
+        right.semilogx(structure.spectrum.period_hours, structure.spectrum.power)
+        right.axvline(24, color="#444444", linestyle=":", linewidth=1)
+        left.plot([], [], ":", color="#444444", linewidth=1, label="24 hours")
+        right.set(xlabel="Period (hours)", ylabel="Share of the variance")
+        drawn.suptitle(f"Residuals of {label(outcome.name, 60)}")
+        legend(drawn, left)
+        pictures.append(
+            gallery.add(
+                drawn,
+                f"residuals_{number}",
+                "The spectrum is Lomb and Scargle's, which allows gaps.",
+                wide=True,
+                dpi=110,
+            )
+        )
+    columns = {
+        "model": "Model",
+        "group": "Group",
+        "step_hours": "Step, hours",
+        "steps": "Steps",
+        "gap_steps": "In gaps",
+        "p": "p",
+        "d": "d",
+    }
+    columns |= {
+        "q": "q",
+        "held_out": "Held out",
+        "rmse": "RMSE, model",
+        "rmse_with_arima": "With ARIMA",
+        "gain": "Gain",
+    }
+    text = (
+        f"The model and the ARIMA are fitted without the last {HELD_OUT:.0%} of the steps, and judged on "
+        "those. The ARIMA "
+        "forecasts one step ahead from the readings before, so its gain does not carry into a long gap."
+    )
+    return Section("Residuals through time", [frame_table("ARIMA, chosen by AIC", summary, columns, 2), text, pictures])

@@ -8,7 +8,9 @@ import pandas as pd
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
-_NAME_COLUMN = re.compile(r"scenario|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period")
+_NAME_COLUMN = re.compile(
+    r"scenario|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period|difference"
+)
 
 
 def as_text(name: object) -> object:

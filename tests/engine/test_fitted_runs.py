@@ -74,7 +74,7 @@ def test_a_fits_draws_give_each_total_an_interval(study, block_size):
     fluxes = [0.75 * model_b(data, *draw) + 0.25 * model_d(data) for draw in zip(*fit["draws"].values(), strict=True)]
     bounds = ["total_pgc_low", "total_pgc_high"]
     for zone, land in (("all", 1), ("0-30N", data.lat == 15)):
-        found = result.annual.query("scenario == 'baseline' and zone == @zone")[bounds].to_numpy().T
+        found = result.annual.query(f"scenario == 'baseline' and zone == '{zone}'")[bounds].to_numpy().T
         assert found == pytest.approx(
             np.percentile([integral(flux, land)[1:] for flux in fluxes], [2.5, 97.5], axis=0), rel=1e-5
         )

@@ -35,7 +35,8 @@ class Choices:
 class Records:
     """Columns are read when first asked for, so a fault in one that nothing uses does no harm."""
 
-    def __init__(self, table: TableLike, choices: Choices, notes: Notes) -> None:
+    def __init__(self, table: TableLike, choices: Choices, notes: Notes, column_option: str = "--column") -> None:
+        self.column_option = column_option
         self.sheet, self.choices, self.notes = read_sheet(table, notes), choices, notes
         self.name = self.sheet.name
         self.kept = np.ones(len(self.sheet.lines), bool)
@@ -87,7 +88,7 @@ class Records:
         found = self.candidates(role)
         if len(found) == 1:
             return found[0]
-        mend = f"--column {role}=HEADER" + "[:UNIT]" * (role in TABLE_QUANTITIES)
+        mend = f"{self.column_option} {role}=HEADER" + "[:UNIT]" * (role in TABLE_QUANTITIES)
         if found:
             names = listing(self.sheet.headers[match.column] for match in found)
             raise InputError(
@@ -193,6 +194,16 @@ class Records:
             hours = hours + self.values("minute") / 60 if self.has("minute") else hours
             times = times.astype("M8[D]") + np.round(3600 * hours).astype("m8[s]")
         return times
+
+    def set_clock(self, other: "Records") -> None:
+        """Put this table's times on another's clock."""
+        times, offsets = self.times, (self.utc_offset, other.utc_offset if other.times.size else None)
+        if offsets[0] is not None and offsets[1] is not None:
+            self.times = times + np.timedelta64(offsets[1] - offsets[0], "s")
+        elif offsets != (None, None):
+            self.notes.warn(
+                f"Only one of {self.name} and {other.name} states its offset from UTC; they are taken to share a clock."
+            )
 
     def _is_clock(self, column: int, rivals: int) -> bool:
         cells = [row[column].strip() for row in self.sheet.sample if column < len(row) and row[column].strip()]

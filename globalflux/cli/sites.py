@@ -1,0 +1,144 @@
+"""The commands that turn a site's measurements into budgets, attributions and fluxes."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import globalflux
+from globalflux.cli.options import (
+    By,
+    Columns,
+    Fix,
+    Given,
+    Out,
+    Table,
+    Values,
+    Where,
+    numbers,
+    pairs,
+    point_to,
+    table_options,
+)
+from globalflux.cli.terminal import print_frame, say
+from globalflux.errors import InputError
+
+
+def budget(
+    table: Table,
+    model: Annotated[str | None, Option(metavar="NAME[,NAME...]", help="Also fill the gaps with these models.")] = None,
+    out: Out = Path("budget"),
+    columns: Columns = None,
+    where: Where = None,
+    by: By = None,
+    values: Values = None,
+    parameters: Given = None,
+    fix: Fix = None,
+    logger: Annotated[Path | None, Option(metavar="TABLE", help="A logger's record of the drivers.")] = None,
+    logger_column: Annotated[list[str] | None, Option(metavar="ROLE=HEADER[:UNIT]", help="As --column.")] = None,
+    sensor_regression: Annotated[
+        str | None, Option(metavar="linear|power", help="Map the logger onto each collar.")
+    ] = None,
+    season: Annotated[list[str] | None, Option(metavar="NAME=MM-DD:MM-DD", help="A season to total.")] = None,
+    afternoon: Annotated[bool, Option("--afternoon", help="Turn afternoon readings into daily means.")] = False,
+    lai_curve: Annotated[
+        str | None, Option(metavar="BURN_DAY:PEAK", help="Leaf area from Bremer and Ham's curve.")
+    ] = None,
+) -> None:
+    """Total a site's flux by month, year, season and record: by trapezoid, and by filling gaps with a model."""
+    options: dict[str, Any] = table_options(columns, where, by, values) | {
+        "parameters": parameters,
+        "fix": numbers("--fix", fix),
+    }
+    options |= {
+        "logger": logger,
+        "logger_columns": pairs("--logger-column", logger_column),
+        "sensor_regression": sensor_regression,
+    }
+    try:
+        burn_day, peak = map(float, (lai_curve or "0:0").split(":"))
+    except ValueError:
+        raise InputError(
+            f"--lai-curve cannot be {lai_curve}.\nGive the burn's day and the peak LAI, as in 110:3.5."
+        ) from None
+    options |= {
+        "seasons": pairs("--season", season),
+        "afternoon": afternoon,
+        "lai_curve": (burn_day, peak) if lai_curve else None,
+    }
+    totals = globalflux.budget(table, model, out, **options).table("budget").query("kind != 'month'")
+    headings = {
+        "group": "group",
+        "period": "period",
+        "method": "method",
+        "total_gc_m2": "g C/m2",
+        "sd_gc_m2": "sd",
+        "total_kg_co2_m2": "kg CO2/m2",
+    }
+    shares = {name: totals[name].map("{:.0%}".format) for name in ("spanned", "coverage")}
+    print_frame(
+        totals.assign(**shares),
+        headings | {"spanned": "spanned", "coverage": "measured", "longest_gap_days": "longest gap, d"},
+        3,
+    )
+    point_to(out)
+
+
+def attribute(
+    table: Table,
+    model: Annotated[str, Option(metavar="NAME", help="Any model in the catalogue.")],
+    by: Annotated[str, Option(metavar="HEADER", help="The column that names the two stands or periods.")],
+    out: Out = Path("attribution"),
+    columns: Columns = None,
+    where: Where = None,
+    values: Values = None,
+    parameters: Annotated[
+        str | None, Option(metavar="SET,SET|FILE", help="Published sets or a fit file; do not fit.")
+    ] = None,
+    fix: Fix = None,
+) -> None:
+    """Split the difference in flux between two groups into each parameter and each state variable."""
+    options = table_options(columns, where, by, values)
+    terms = globalflux.attribute(
+        table, model, out=out, parameters=parameters, fix=numbers("--fix", fix), **options
+    ).table("attribution")
+    say(f"{terms.difference[0]}, relative to the flux midway between them\n")
+    print_frame(terms, {name: name for name in ("term", "kind", "contribution", "first", "second")}, 2)
+    point_to(out)
+
+
+def profile(
+    table: Table,
+    out: Out = Path("profile"),
+    tortuosity: Annotated[
+        str, Option(metavar="NAME", help="millington-quirk, marshall or penman.")
+    ] = "millington-quirk",
+    pressure_correction: Annotated[
+        str, Option(metavar="physical|tang", help="tang is the paper's printed form.")
+    ] = "physical",
+    sensor_correction: Annotated[bool, Option("--sensor-correction", help="Apply the Vaisala GMT222's.")] = False,
+    sensor: Annotated[
+        list[str] | None, Option(metavar="HEADER=CM", help="A wide table's CO2 column and its depth.")
+    ] = None,
+    chambers: Annotated[Path | None, Option(metavar="TABLE", help="Chamber readings to regress against.")] = None,
+    chamber_column: Annotated[list[str] | None, Option(metavar="ROLE=HEADER[:UNIT]", help="As --column.")] = None,
+    columns: Columns = None,
+    where: Where = None,
+    by: By = None,
+    values: Values = None,
+) -> None:
+    """Compute efflux from CO2 concentrations at several depths."""
+    options: dict[str, Any] = table_options(columns, where, by, values) | {
+        "sensors": numbers("--sensor", sensor),
+        "chambers": chambers,
+    }
+    options |= {
+        "tortuosity": tortuosity,
+        "pressure_correction": pressure_correction,
+        "sensor_correction": sensor_correction,
+    }
+    result = globalflux.profile(table, out, chamber_columns=pairs("--chamber-column", chamber_column), **options)
+    daily = result.table("daily").groupby("group", sort=False, as_index=False)
+    summary = daily.agg(days=("n", "size"), n=("n", "sum"), flux=("flux_umol_m2_s", "mean"))
+    print_frame(summary, {"group": "group", "days": "days", "n": "usable profiles", "flux": "mean of days, umol/m2/s"})
+    point_to(out)
