@@ -12,6 +12,7 @@ from globalflux.arrays import Array
 from globalflux.fitting.method import Method, Outcome
 from globalflux.fitting.rows import Rows
 from globalflux.fitting.solve import Undetermined, predict
+from globalflux.grid.regrid import ratio
 from globalflux.models.catalogue import Parameters
 from globalflux.site.series import Series, to_days
 
@@ -45,9 +46,20 @@ def _on_steps(outcome: Outcome, parameters: Parameters, places: Array) -> Array:
     return pd.Series(residuals).groupby(places).mean().reindex(range(places.max() + 1)).to_numpy()
 
 
+def _correlations(series: Array, lags: int) -> tuple[Array, Array]:
+    """ACF and PACF from the pairs of steps that both have readings. A lag with no pair is missing."""
+    from statsmodels.tsa.stattools import acf, acovf, levinson_durbin
+
+    # statsmodels counts a gap as no correlation, so each lag is scaled up by its share of whole pairs.
+    paired = acovf((~np.isnan(series)).astype(float), adjusted=True, demean=False, fft=False, nlag=lags)
+    correlation = np.clip(ratio(acf(series, nlags=lags, missing="conservative") * paired[0], paired), -1, 1)
+    with np.errstate(all="ignore"):
+        partial = levinson_durbin(correlation, nlags=lags, isacov=True)[2]
+    return correlation, np.where(np.logical_and.accumulate(np.abs(partial) <= 1), partial, np.nan)
+
+
 def residual_structure(method: Method, outcome: Outcome) -> Structure:
     from scipy.signal import lombscargle
-    from statsmodels.tsa.stattools import acf, levinson_durbin
 
     places, step = _even_steps(outcome.rows)
     series = _on_steps(outcome, outcome.parameters, places)
@@ -55,8 +67,7 @@ def residual_structure(method: Method, outcome: Outcome) -> Structure:
     if len(known) < _LEAST_STEPS or not np.nanstd(series) > 1e-9:
         raise Undetermined(f"it has {len(known)} steps, and needs {_LEAST_STEPS} with residuals that vary")
     lags = int(min(max(3 / step, 20), 200, len(known) // 4))
-    correlation = acf(series, nlags=lags, missing="conservative")
-    partial = levinson_durbin(correlation, nlags=lags, isacov=True)[2]
+    correlation, partial = _correlations(series, lags)
     periods = np.union1d(
         np.geomspace(2.1 * step, max(np.ptp(known) * step / 3, 4 * step), 400),
         [each for each in (0.5, 1) if each > 2 * step],

@@ -68,7 +68,9 @@ def _sensors(records: Records, role: str, named: Mapping[str, float]) -> list[tu
         return []
     for column, header in enumerate(sheet.headers):
         depth = _DEPTH_WITH_UNIT.search(header) or _BARE_DEPTH.search(header)
-        if depth and (matches := recognise(role, [header[: depth.start()] + header[depth.end() :]])):
+        # Some names, such as T16, mean the soil only with a number in them.
+        names = [header[: depth.start()] + number + header[depth.end() :] for number in ("", "5")] if depth else []
+        if depth and (matches := recognise(role, names)):
             size = float(depth[1].replace("p", ".")) * (units.depth(depth[2] or "cm") or units.Unit()).scale
             found.append((size, Match(column, sheet.units[column] or matches[0].unit), header, depth[2]))
     if bare := [header for _, _, header, unit in found if not unit]:
@@ -78,6 +80,11 @@ def _sensors(records: Records, role: str, named: Mapping[str, float]) -> list[tu
                 "Give each with --sensor HEADER=CM."
             )
         records.notes.assume(f"{records.name}: the numbers in {listing(bare)} are taken as depths in cm.")
+    spare = {match.column for match in records.candidates(role)} - {each[1].column for each in found}
+    if found and spare:
+        records.notes.warn(
+            f"{records.name}: {listing(sheet.headers[at] for at in sorted(spare))} names no depth, and is not used."
+        )
     if len({each[0] for each in found}) < len(found):
         raise InputError(
             f"{records.name} has several columns of {role} at one depth: "

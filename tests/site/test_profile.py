@@ -125,3 +125,10 @@ def test_neon_against_neonsoilflux(shared, tmp_path):
     assert len(both) > 1300
     assert (both.flux_umol_m2_s / both.flux).median() == pytest.approx(1, abs=0.1)
     assert both.flux_umol_m2_s.corr(both.flux) > 0.9
+
+
+def test_a_sensor_without_a_depth_is_not_passed_over_silently(tmp_path):
+    columns = ["time", "co2_2cm", "co2_8cm", "Tsoil_2cm", "Tsoil", "vwc"]
+    wide = pd.DataFrame([["2002-07-01 12:00", 396, 666, 37, 30, 0.063]], columns=columns)
+    result = globalflux.profile(wide, tmp_path, values={"porosity": 0.38})
+    assert any("Tsoil names no depth" in warning for warning in result.manifest["warnings"])
