@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+_ROWS_AT_ONCE = 20_000
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
 _NAME_COLUMN = re.compile(
     r"scenario|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period|difference"
@@ -27,10 +30,25 @@ def write_table(path: Path, parts: pd.DataFrame | Iterable[pd.DataFrame]) -> Non
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:
         for index, part in enumerate([parts] if isinstance(parts, pd.DataFrame) else parts):
-            part = part.rename(columns=as_text)
-            for column in part.columns[[dtype.kind == "O" for dtype in part.dtypes]]:
-                part[column] = part[column].map({name: as_text(name) for name in part[column].unique()})
-            part.to_csv(file, index=False, header=index == 0, float_format="%.10g", lineterminator="\n")
+            if index == 0:
+                file.write(",".join(map(_quoted, part.columns)) + "\n")
+            for start in range(0, len(part), _ROWS_AT_ONCE):
+                columns = [_cells(column) for _, column in part.iloc[start : start + _ROWS_AT_ONCE].items()]
+                file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """As `to_csv` would write them, in a third of its time."""
+    if column.dtype.kind == "f":
+        numbers = tuple(column.to_numpy(float, na_value=np.nan).tolist())
+        return (("%.10g," * len(numbers)) % numbers).replace("nan", "").split(",")[:-1]
+    codes, distinct = pd.factorize(column)
+    return np.array([*map(_quoted, distinct.tolist()), ""], object)[codes].tolist()
+
+
+def _quoted(cell: object) -> str:
+    text = str(as_text(cell))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def read_back(path: Path) -> pd.DataFrame:

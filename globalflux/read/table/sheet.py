@@ -26,7 +26,7 @@ from globalflux.text import FALLBACK_ENCODING, encoding_of
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _JOINT = "\x1f"
 _SAMPLE_LINES = 400
-_ROWS_AT_ONCE = 5_000
+_ROWS_AT_ONCE = 250  # more would wake the garbage collector, which doubles the time
 _SPACES = " "
 
 
