@@ -52,8 +52,8 @@ def open_layer(
         if not part.placement.grid.matches(first.placement.grid):
             raise InputError(
                 f"{first.header.name} and {part.header.name} are on different grids "
-                f"({first.placement.grid.describe()}; "
-                f"{part.placement.grid.describe()}).\nNarrow the glob of {key} to one product, or merge tiles first."
+                f"({first.placement.grid.describe()}; {part.placement.grid.describe()}).\nNarrow the glob of {key} to "
+                "one product, or merge tiles first."
             )
         if all(
             np.array_equal(getattr(part.placement, axis), getattr(first.placement, axis))

@@ -44,10 +44,11 @@ def _through_time(result: SavedRun, shown: list[str], gallery: Gallery) -> Secti
             axes.fill_between(
                 years, totals.total_pgc_low[name], totals.total_pgc_high[name], color=line.get_color(), alpha=0.15
             )
+    axes.plot([], [], ":", color="#444444", label="linear trend")
     axes.set(title="The total through time", xlabel="Year", ylabel="Soil respiration (Pg C yr⁻¹)")
     axes.locator_params(axis="x", integer=True)
     legend(drawn, axes)
-    pictures = [gallery.add(drawn, "through_time", "Each year's total; the dotted lines are linear trends.")]
+    pictures = [gallery.add(drawn, "through_time", "Each year's total, with its 95% interval where a fit has draws.")]
     if np.ptp(temperature := land_temperature(result)) > 1e-3:
         total, drawn = totals.total_pgc[shown[0]].to_numpy(), new_figure()
         axes, trend, ends = (
@@ -94,8 +95,7 @@ def _npp(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
         (stand_in if about["source"] == MIAMI else f"NPP is {about['input']}. ")
         + "Both are summed on the land that both cover. Soil respiration includes roots, so it should exceed NPP "
         "(Raich and Potter found 1.3 to 1.6 times), and their difference is not a carbon balance. The heterotrophic "
-        "part follows "
-        "Bond-Lamberty et al. (2004), a rough relation taken second-hand."
+        "part follows Bond-Lamberty et al. (2004), a rough relation taken second-hand."
     )
     amounts = {
         "area_km2": "Common land, km²",
@@ -191,9 +191,9 @@ def _observations(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> 
     columns = {"n": "n", "bias": "Bias", "rmse": "RMSE", "r2": "r²", "slope": "Slope", "intercept": "Intercept"}
     zones = table[(table.scenario == name) & (table.zoning != "global")].nlargest(_MOST_ZONES, "n").sort_index()
     parts: list[str | Table | Points | list[Picture]] = [
-        f"Each record is set beside the cell that holds its site, in {unit}. Bias is model minus observation, "
-        "and the line is "
-        "of model on observation. A cell's mean cannot follow the differences among its plots, so expect wide scatter.",
+        f"Each record is set beside the cell that holds its site, in {unit}. Bias is model minus observation, and the "
+        "line is of model on observation. A cell's mean cannot follow the differences among its plots, so expect "
+        "wide scatter.",
         frame_table("All records", whole, {"scenario": "Scenario"} | columns),
         [
             gallery.add(scatter, "observations", "Every matched record."),

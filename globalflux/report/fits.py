@@ -33,9 +33,8 @@ def fit_sections(
         "Fits", [frame_table(f"In {pretty_unit(unit.flux_unit)}, all on the same rows", ranked, columns, 2)]
     )
     scores.parts.append(
-        "Bias is model minus observation, and r² the squared correlation. AIC and the standard errors take "
-        "the rows to be "
-        "independent, which repeated readings are not: trust the held-out RMSE and the bootstrap's intervals more."
+        "Bias is model minus observation, and r² the squared correlation. AIC and the standard errors take the rows "
+        "to be independent, which repeated readings are not: trust the held-out RMSE and the bootstrap more."
     )
     columns = {
         "model": "Model",
@@ -47,7 +46,7 @@ def fit_sections(
     columns |= {"low": "2.5%", "high": "97.5%"} if parameters.low.notna().any() else {}
     equations = dict.fromkeys(f"{each.model.name}: {each.model.description.splitlines()[0]}" for each in outcomes)
     values = Section(
-        "Parameters", [frame_table("A parameter without a standard error was held", parameters, columns, 3), *equations]
+        "Parameters", [frame_table("Values; one without a standard error was held", parameters, columns, 3), *equations]
     )
     fitted = [outcome for outcome in outcomes if outcome.solution]
     plots = Section(
@@ -111,6 +110,7 @@ def residual_section(summary: pd.DataFrame, found: list[tuple[Outcome, Structure
             axes.axhspan(-noise, noise, color="#bbbbbb", label="95% of white noise")
             axes.set(xlabel="Lag (hours)", ylabel=text)
         right.semilogx(structure.spectrum.period_hours, structure.spectrum.power)
+        right.xaxis.set(major_formatter="{x:,g}", minor_formatter="")  # the default is math text, which is off
         right.axvline(24, color="#444444", linestyle=":", linewidth=1)
         left.plot([], [], ":", color="#444444", linewidth=1, label="24 hours")
         right.set(xlabel="Period (hours)", ylabel="Share of the variance")
@@ -142,8 +142,7 @@ def residual_section(summary: pd.DataFrame, found: list[tuple[Outcome, Structure
         "gain": "Gain",
     }
     text = (
-        f"The model and the ARIMA are fitted without the last {HELD_OUT:.0%} of the steps, and judged on "
-        "those. The ARIMA "
-        "forecasts one step ahead from the readings before, so its gain does not carry into a long gap."
+        f"The model and the ARIMA are fitted without the last {HELD_OUT:.0%} of the steps, and judged on those. The "
+        "ARIMA forecasts one step ahead from the readings before, so its gain does not carry into a long gap."
     )
     return Section("Residuals through time", [frame_table("ARIMA, chosen by AIC", summary, columns, 2), text, pictures])

@@ -64,9 +64,8 @@ def paper_section(result: SavedRun, means: pd.DataFrame) -> list[Section]:
     )
     applies = ("'temperature' of builtin" in used[0], used[1] == "builtin", used[2] == "builtin")
     reasons = [
-        "The equations and parameters are the paper's, and nothing is tuned toward its results. Its inputs "
-        "(Legates and "
-        "Willmott's climate, Matthews and Fung's wetlands) are not the ones used here.",
+        "The equations and parameters are the paper's, and nothing is tuned toward its results. Its inputs (Legates "
+        "and Willmott's climate, Matthews and Fung's wetlands) are not the ones used here.",
         *(reason for reason, holds in zip(_BUILT_IN, applies, strict=True) if holds),
         f"The paper counts 149 million km² of land; this run has data on {whole.area_km2.max() / 1e6:.1f} million.",
     ]

@@ -35,10 +35,9 @@ def sampling_section(result: SavedRun, shown: list[str], gallery: Gallery) -> li
             )
     rows = [[name, *(f"{fit['hardly_sampled'][key]:.1%}" for key in ("land", "total"))] for name, fit in fits.items()]
     text = (
-        f"A class of climate is hardly sampled if it holds under {LEAST_SHARE:.1%} of the fit's records, or fewer than "
-        f"{LEAST_RECORDS}. The flux there is an extrapolation. A bootstrap interval covers the noise of "
-        "sampling, and not "
-        "the bias of records that are no fair sample of the land."
+        f"A class of climate is hardly sampled if it holds under {LEAST_SHARE:.1%} of the fit's records, or fewer "
+        f"than {LEAST_RECORDS}. The flux there is an extrapolation. A bootstrap interval covers the noise of "
+        "sampling, and not the bias of records that are no fair sample of the land."
     )
     table = Table("In hardly sampled climates", ["Scenario", "Share of the land's months", "Share of the total"], rows)
     return [Section("The fit's records", [text, table, pictures])]

@@ -42,10 +42,9 @@ def budget_sections(
     shown = shown.assign(**{name: shown[name].map("{:.0%}".format) for name in ("spanned", "coverage")})
     groups = list(totals.groupby("group", sort=False))[:MOST_FIGURES]
     text = (
-        "Chambers are integrated apart, then averaged. A total covers the part of its period that the record "
-        "spans, and "
-        "is never scaled up. Measured is the share of the period that readings stand for. budget.csv also "
-        "has the months."
+        "Chambers are integrated apart, then averaged. A total covers the part of its period that the record spans, "
+        "and is never scaled up. Measured is the share of the period that readings stand for. budget.csv also has "
+        "the months."
     )
     months = [_months(str(group), own, number, gallery) for number, (group, own) in enumerate(groups, 1)]
     series = [
@@ -135,10 +134,9 @@ def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model
         "observed_mean": "Observed mean",
     }
     text = (
-        "Each term is the flux's derivative midway between the groups, times the groups' difference in that term. The "
-        "remainder is what this linear split leaves of the model's difference. The model at a mean state is "
-        "not the mean "
-        "of the flux, because the responses curve."
+        "Each term is the flux's derivative midway between the groups, times the groups' difference in that term. "
+        "The remainder is what this linear split leaves of the model's difference. The model at a mean state is not "
+        "the mean of the flux, because the responses curve."
     )
     picture = gallery.add(drawn, "attribution", "Each parameter's and each state variable's part.")
     return [

@@ -22,7 +22,8 @@ class Chamber:
 
     @property
     def title(self) -> str:
-        return " ".join(part for part in (self.group, self.zone, self.name) if part != ALL) or "the record"
+        name = f"chamber {self.name}" if self.name.isdigit() else self.name
+        return " ".join(part for part in (self.group, self.zone, name) if part != ALL) or "the record"
 
 
 def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:

@@ -19,6 +19,7 @@ from globalflux.stats import fit_line
 
 SLOW = ("lai", "porosity")  # interpolated across any gap
 _AUTOMATED_STEP = 0.25  # days; more often than this, readings follow the day's cycle themselves
+_LEAST_STEP = 1.5 / 24  # days; across a gap of two hours, a straight line is closer than a model
 _REACH = 2  # steps of a driver's record
 
 
@@ -142,7 +143,7 @@ def fill(chamber: Chamber, method: Method, drivers: Drivers) -> Filled | None:
         return None
     lead, lead_step = drivers.series(chamber, model.drivers[0])
     rows, days = drivers.rows(chamber, model, lead.days, np.zeros(len(lead)))
-    step = flux.step if flux.step <= _AUTOMATED_STEP else min(flux.step, lead_step)
+    step = max(flux.step if flux.step <= _AUTOMATED_STEP else min(flux.step, lead_step), _LEAST_STEP)
     modelled = Series(days, predict(model, rows, outcome.parameters) * model.gc_per_day)
     filled = flux.filled(modelled, step)
     if len(outcome.rows) and len(filled) > len(flux):
