@@ -22,7 +22,7 @@ from globalflux.site.chambers import Chamber, find_chambers
 from globalflux.site.filling import Drivers, Filled, fill
 from globalflux.site.periods import make_periods, parse_seasons
 from globalflux.site.series import Series
-from globalflux.site.totals import TRAPEZOID, WHOLE, chamber_totals, group_totals, report_shortfalls
+from globalflux.site.totals import TRAPEZOID, annual_sums, chamber_totals, group_totals, report_shortfalls
 
 
 def budget(
@@ -78,7 +78,7 @@ def budget(
         report_shortfalls(chambers, totals, notes)
         tests = compare_totals(each_chamber[each_chamber.kind == "record"], notes)
         extras = {"anova": tests[0], "tukey": tests[1], "sensors": pd.DataFrame(drivers.regressions)}
-        extras |= {"parameters": _parameters(fills), "annual_sums": _annual_sums(records, members, totals)}
+        extras |= {"parameters": _parameters(fills), "annual_sums": annual_sums(records, members, totals)}
         for name, extra in extras.items():
             if len(extra):
                 results.write(name, extra)
@@ -155,21 +155,3 @@ def _parameters(fills: list[tuple[Chamber, Filled]]) -> pd.DataFrame:
         parameters_table([filled.outcome]).assign(zone=chamber.zone, chamber=chamber.name) for chamber, filled in fills
     ]
     return pd.concat(tables).drop(columns=["low", "high"]) if tables else pd.DataFrame()
-
-
-def _annual_sums(records: Records, members: dict[str, np.ndarray], totals: pd.DataFrame) -> pd.DataFrame:
-    """Whole years in the form that `compare --observations` reads, by the first model if there is one."""
-    if not (records.has("latitude") and records.has("longitude")):
-        return pd.DataFrame()
-    years = totals[(totals.kind == "year") & (totals.spanned >= WHOLE)].dropna(subset="total_gc_m2")
-    years = years.sort_values("method", key=lambda method: method == TRAPEZOID, kind="stable").drop_duplicates(
-        ["group", "period"]
-    )
-    if years.empty:
-        records.notes.warn("No year is whole, so there are no annual sums to compare a run with.")
-    table = pd.DataFrame({"site": years.group})
-    for role in ("latitude", "longitude"):
-        table[role] = years.group.map(lambda group, role=role: pd.Series(records.values(role)[members[group]]).median())
-    return table.assign(
-        year=years.period, **{"flux (gC/m2/yr)": years.total_gc_m2}, method=years.method, coverage=years.coverage
-    )

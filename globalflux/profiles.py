@@ -10,6 +10,7 @@ from globalflux.analysis import analysis
 from globalflux.arrays import Array
 from globalflux.errors import InputError, suggest
 from globalflux.notes import Notes
+from globalflux.read.table.moments import lacks_time_of_day
 from globalflux.read.table.records import Choices, Records, Where
 from globalflux.read.table.sheet import TableLike
 from globalflux.report.profiles import profile_sections
@@ -52,7 +53,7 @@ def profile(
             raise InputError(f"{option} cannot be '{name}'.\n{suggest(name, known)}")
     notes = Notes()
     records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
-    readings = _chamber_readings(records, chambers, chamber_columns or {})
+    readings, untimed = _chamber_readings(records, chambers, chamber_columns or {})
     soundings = list(read_soundings(records, sensors or {}))
     notes.assume(
         f"Tortuosity is {tortuosity}, the pressure term is {pressure_correction}, and sensors are "
@@ -69,10 +70,10 @@ def profile(
         pairs = {}
         for sounding in soundings:
             flux = efflux.fluxes(sounding, tortuosity, pressure_correction, sensor_correction, notes)
-            own = {"flux": flux, "daily": efflux.daily_means(flux), "cycle": efflux.daily_cycle(flux)}
+            own = {"flux": flux, "daily": efflux.daily_means(flux, notes), "cycle": efflux.daily_cycle(flux)}
             own["q10"] = efflux.q10_by_depth(sounding, flux, notes)
             if (chamber := readings.get(sounding.group, readings.get(None))) is not None:
-                measured, computed = efflux.paired_with_chambers(flux, chamber)
+                measured, computed = efflux.paired_with_chambers(flux, chamber, untimed)
                 notes.assume(
                     f"{sounding.group}: {len(measured):,} of {len(chamber):,} chamber readings coincide with "
                     "a usable profile."
@@ -95,21 +96,24 @@ def profile(
 
 def _chamber_readings(
     records: Records, table: TableLike | None, columns: Mapping[str, str]
-) -> dict[str | None, Series]:
-    """For each group, or under None for all alike."""
+) -> tuple[dict[str | None, Series], bool]:
+    """For each group, or under None for all alike; and whether they lack a time of day."""
     source = (
         records if table is None else Records(table, Choices(columns), records.notes, column_option="--chamber-column")
     )
     if table is None and not records.has("flux"):
-        return {}
+        return {}, False
     if table is not None:
         source.require("time", "flux")
         source.account()
+    untimed = lacks_time_of_day(source, records)
+    if table is not None and not untimed:
         source.set_clock(records)
     days, flux, by = to_days(source.times), source.values("flux"), records.choices.by
     if by is None or source.sheet.find(by) is None:
-        return {None: Series.of(days[source.kept], flux[source.kept])}
-    return {group: Series.of(days[rows], flux[rows]) for group, rows in source.members(source.labels_of(by)).items()}
+        return {None: Series.of(days[source.kept], flux[source.kept])}, untimed
+    members = source.members(source.labels_of(by))
+    return {group: Series.of(days[rows], flux[rows]) for group, rows in members.items()}, untimed
 
 
 def _written(times: Array, offset: int | None) -> Array:

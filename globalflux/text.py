@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 FALLBACK_ENCODING = "cp1252"
+_EAST_ASIAN = ("gbk", "cp932", "cp949")  # told by their signs for degrees, which are nonsense in the Western page
 _UNSAFE_IN_FILE_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*%\[\]#]|^[. -]|[. ]$')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -29,7 +30,10 @@ def encoding_of(content: bytes) -> str:
         try:
             content.decode("utf-8")
         except UnicodeDecodeError:
-            return FALLBACK_ENCODING
+            return next(
+                (page for page in _EAST_ASIAN if any(sign.encode(page) in content for sign in ("°C", "℃"))),
+                FALLBACK_ENCODING,
+            )
     return "utf-8"
 
 

@@ -219,3 +219,9 @@ def carbon_flow(text: str) -> Unit | None:
     if dimensions == {"moles": 1, "length": -2}:
         return Unit(size * GRAMS_C_PER_MOLE, per=per)
     return Unit(size * carbon_share, per=per) if dimensions == {"mass": 1, "length": -2} else None
+
+
+def is_bare_mass(text: str) -> bool:
+    """Whether a flow is a mass that does not say of what, as `mg m-2 h-1`."""
+    parsed = _flow(_plain(text))
+    return parsed is not None and "mass" in parsed[1]

@@ -138,7 +138,10 @@ def profile(
         "sensor_correction": sensor_correction,
     }
     result = globalflux.profile(table, out, chamber_columns=pairs("--chamber-column", chamber_column), **options)
-    daily = result.table("daily").groupby("group", sort=False, as_index=False)
-    summary = daily.agg(days=("n", "size"), n=("n", "sum"), flux=("flux_umol_m2_s", "mean"))
-    print_frame(summary, {"group": "group", "days": "days", "n": "usable profiles", "flux": "mean of days, umol/m2/s"})
+    daily = result.table("daily").assign(flux=lambda days: days.n * days.flux_umol_m2_s)
+    summary = daily.groupby("group", sort=False, as_index=False).agg(
+        days=("n", "size"), n=("n", "sum"), flux=("flux", "sum")
+    )
+    headings = {"group": "group", "days": "days", "n": "usable profiles", "flux": "their mean, umol/m2/s"}
+    print_frame(summary.assign(flux=summary.flux / summary.n), headings)
     point_to(out)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.notes import Notes
+from globalflux.site.totals import WHOLE
 
 MOST_LEVELS = 15  # for Tukey's pairs
 _ANOVA = ["factor", "within", "f", "df", "residual_df", "p"]
@@ -33,6 +34,11 @@ def compare_totals(totals: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, pd
         fitted = ols(f"total_gc_m2 ~ C({factor}){blocks}", own).fit()
         if fitted.mse_resid < 1e-18 * own.total_gc_m2.pow(2).mean():
             continue
+        if own.days.min() < WHOLE * own.days.max():
+            notes.warn(
+                f"ANOVA and Tukey's test compare {factor}s on totals that span from {own.days.min():.0f} to "
+                f"{own.days.max():.0f} days, so a difference may be one of length. Cut the table to a common span."
+            )
         row = anova_lm(fitted).loc[f"C({factor})"]
         anovas.append((factor, within, row.F, row.df, fitted.df_resid, row["PR(>F)"]))
         if levels > MOST_LEVELS:

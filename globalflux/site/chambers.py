@@ -7,6 +7,7 @@ import pandas as pd
 
 from globalflux.arrays import Array
 from globalflux.errors import InputError, listing
+from globalflux.read.table.numbers import read_labels
 from globalflux.read.table.records import ALL, Records
 from globalflux.site.series import Series, to_days
 
@@ -28,37 +29,57 @@ class Chamber:
 
 def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:
     """The chambers, and all rows of each group that have a time."""
-    groups, notes = records.groups(), records.notes
-    records.require("time")
+    groups, names, notes = records.groups(), records.labels("chamber"), records.notes
+    # Chambers are often numbered anew in each site or plot.
+    sites, plots = (
+        [read_labels(records.sheet, match.column) for match in records.candidates(role)] for role in ("site", "plot")
+    )
+    _require_time_and_chamber(records, names if records.has("chamber") or not plots else plots[-1])
     members, days = records.members(groups), to_days(records.times)
     records.require("flux")
-    flux, zones, names = records.values("flux"), records.labels("zone"), records.labels("chamber")
+    flux, zones = records.values("flux"), records.labels("zone")
     if records.has("zone") and not records.has("zone_share"):
         notes.warn(f"{records.name} has zones but no zone_share, so all chambers weigh the same.")
-    sites = records.labels("site") if len(records.candidates("site")) == 1 else names
-    chambers, repeats, lone = [], 0, []
-    for group, rows in members.items():
-        several_sites = sites is not names and len(set(sites.codes[rows])) > 1
-        if several_sites:
+    chambers, lone = [], []
+    for group, measured in records.members(groups).items():
+        if any(np.ptp(each.codes[measured]) for each in sites):
             notes.warn(f"{records.name}: its sites are averaged like chambers. To keep them apart, add --by site.")
-        keys = [zones.codes[rows], sites.codes[rows] * several_sites, names.codes[rows]]
-        for places in pd.Series(rows).groupby(keys).indices.values():
+        rows, parts = members[group], [each for each in (*sites, *plots) if np.ptp(each.codes[measured])]
+        parts += [names] if records.has("chamber") or not parts else []
+        for places in pd.Series(rows).groupby([each.codes[rows] for each in (zones, *parts)]).indices.values():
             own = rows[places]
-            name = f"{sites[own[0]]} " * several_sites + names[own[0]]
-            chamber = Chamber(group, zones[own[0]], name, _share(records, own), own, Series.of(days[own], flux[own]))
-            if len(chamber.flux) > 1:
+            if not len(readings := Series.of(days[own], flux[own]).by_visit()):
+                continue
+            name = " ".join(each[own[0]] for each in parts)
+            chamber = Chamber(group, zones[own[0]], name, _share(records, own), own, readings)
+            if len(readings) > 1:
                 chambers.append(chamber)
-                repeats += int(np.count_nonzero(~np.isnan(flux[own]))) - len(chamber.flux)
-            elif len(chamber.flux):
+            else:
                 lone.append(chamber.title)
                 records.drop(np.isin(np.arange(len(flux)), own), "the chamber has only one time")
     if lone:
         notes.warn(f"Chambers with one reading cannot be integrated: {listing(lone, 6)}.")
-    if repeats:
-        notes.assume(f"{repeats:,} readings repeat a chamber's time, and are averaged with it.")
+    readings_used = int(records.kept.sum())
+    if repeats := readings_used - sum(len(each.flux) for each in chambers):
+        (notes.warn if repeats > max(1, readings_used / 10) else notes.assume)(
+            f"{repeats:,} readings repeat a chamber's time or visit, and are averaged with it. If they are of other "
+            "chambers, add --column chamber=HEADER or --by HEADER."
+        )
     records.account()
     _check_shares(records, chambers)
     return chambers, members
+
+
+def _require_time_and_chamber(records: Records, names: pd.Categorical) -> None:
+    measured = records.kept & ~np.isnan(records.values("flux"))
+    unnamed = measured & np.asarray(names == "") & (len(names.categories) > 1)
+    if (blank := unnamed | (measured & np.isnat(records.times))).any():
+        records.notes.warn(
+            f"{records.name}: the readings on lines {listing(records.sheet.lines[blank], 5)} have no time or no "
+            "chamber, and are left out. If a cell stands for those below it, fill it down."
+        )
+    records.require("time")
+    records.drop(unnamed, "the chamber is empty")
 
 
 def _share(records: Records, rows: Array) -> float:

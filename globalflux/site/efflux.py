@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.arrays import Array
+from globalflux.errors import listing
 from globalflux.fitting.rows import Rows
 from globalflux.fitting.solve import Undetermined, predict, solve
 from globalflux.models import CATALOGUE
@@ -17,6 +18,7 @@ from globalflux.units import UMOL_TO_GC_PER_DAY
 FLUX = "flux_umol_m2_s"
 POOR_R2 = 0.8
 LEAST_AIR = 0.01  # m3/m3
+_MOST_OF_A_DAY = 0.75
 _FLAGS = {
     "no_data": "lack a second depth, the temperature, the water content or the pressure, and have no flux",
     "saturated": "have saturated soil",
@@ -46,7 +48,7 @@ def fluxes(sounding: Sounding, tortuosity: str, pressure_form: str, corrected: b
     marks |= {"poor_fit": r2 < POOR_R2, "missing_depth": count < len(depths)}
     usable = ~np.any([marks[name] for name in _DISQUALIFYING], axis=0)
     for name, marked in marks.items():
-        if marked.any():
+        if (marked := marked if name in _DISQUALIFYING else marked & usable).any():
             fate = "left out of" if name in _DISQUALIFYING else "kept in"
             whose = f"{sounding.group}: " * (sounding.group != "all")
             notes.warn(
@@ -59,7 +61,7 @@ def fluxes(sounding: Sounding, tortuosity: str, pressure_form: str, corrected: b
     return pd.DataFrame(columns | {"flag": flag, "usable": usable, "group": sounding.group})
 
 
-def daily_means(table: pd.DataFrame) -> pd.DataFrame:
+def daily_means(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Every day of the record, with the share of its readings that could be used."""
     step = Series(to_days(table.time.to_numpy()), np.zeros(len(table))).step
     days = table[FLUX].where(table.usable).set_axis(table.time).resample("D").agg(["mean", "count"])
@@ -68,7 +70,10 @@ def daily_means(table: pd.DataFrame) -> pd.DataFrame:
         FLUX: days["mean"],
         "flux_gc_m2_d": days["mean"] * UMOL_TO_GC_PER_DAY,
     }
-    return pd.DataFrame(columns | {"n": days["count"], "coverage": np.minimum(days["count"] * min(step, 1), 1)})
+    coverage = np.minimum(days["count"] * min(step, 1), 1)
+    if partial := listing(columns["date"][(coverage > 0) & (coverage < _MOST_OF_A_DAY)], 5):
+        notes.warn(f"Daily means rest on under {_MOST_OF_A_DAY:.0%} of the day on {partial}: see daily.csv's coverage.")
+    return pd.DataFrame(columns | {"n": days["count"], "coverage": coverage})
 
 
 def daily_cycle(table: pd.DataFrame) -> pd.DataFrame:
@@ -94,8 +99,8 @@ def q10_by_depth(sounding: Sounding, table: pd.DataFrame, notes: Notes) -> pd.Da
     return pd.DataFrame(found, columns=["depth_cm", "n", "q10", "alpha", "beta", "r2"])
 
 
-def paired_with_chambers(table: pd.DataFrame, chambers: Series) -> tuple[Array, Array]:
+def paired_with_chambers(table: pd.DataFrame, chambers: Series, untimed: bool) -> tuple[Array, Array]:
     """The chambers' and the profile's flux, for each chamber reading within a step of a usable profile."""
     profile = Series.of(to_days(table.time.to_numpy()), table[FLUX].where(table.usable).to_numpy())
-    own = profile.at(chambers.days, min(profile.step, 0.5))
+    own = profile.day_means(chambers.days) if untimed else profile.at(chambers.days, min(profile.step, 0.5))
     return chambers.values[~np.isnan(own)] / UMOL_TO_GC_PER_DAY, own[~np.isnan(own)]

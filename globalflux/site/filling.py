@@ -1,6 +1,7 @@
 """Filling the gaps between a chamber's readings with a model."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,16 @@ from globalflux.fitting.method import Method, Outcome, fit_group
 from globalflux.fitting.rows import Rows
 from globalflux.fitting.solve import predict
 from globalflux.models import Model
+from globalflux.read.table.moments import lacks_time_of_day
 from globalflux.read.table.records import Records
 from globalflux.site.bremer import lai_curve
 from globalflux.site.chambers import Chamber
-from globalflux.site.series import Series, to_days
+from globalflux.site.series import JITTER, Series, to_days
 from globalflux.stats import fit_line
 
 SLOW = ("lai", "porosity")  # interpolated across any gap
 _AUTOMATED_STEP = 0.25  # days; more often than this, readings follow the day's cycle themselves
-_LEAST_STEP = 1.5 / 24  # days; across a gap of two hours, a straight line is closer than a model
+_SHORT_GAP = 2.25 / 24  # days; across two hours, a straight line is closer than a model
 _REACH = 2  # steps of a driver's record
 
 
@@ -35,9 +37,14 @@ class Drivers:
     regressions: list[dict[str, Any]] = field(default_factory=list)
     _known: dict[tuple[object, str], Series] = field(default_factory=dict)
 
+    @cached_property
+    def _untimed(self) -> bool:
+        return self.logger is not None and lacks_time_of_day(self.records, self.logger)
+
     def _table(self, records: Records, owner: object, rows: Array, name: str) -> Series:
         if (owner, name) not in self._known:
-            self._known[owner, name] = Series.of(to_days(records.times[rows]), records.values(name)[rows])
+            series = Series.of(to_days(records.times[rows]), records.values(name)[rows])
+            self._known[owner, name] = series.by_visit() if records is self.records else series
             if impossible := np.count_nonzero(records.measure(name).impossible):
                 self.records.notes.warn(f"{records.name}: {impossible:,} impossible values of {name} are left out.")
         return self._known[owner, name]
@@ -84,7 +91,7 @@ class Drivers:
                 raise InputError(
                     f"{name} reaches 0 or less, where a power has no value.\nUse --sensor-regression linear."
                 )
-            sensor = logged.at(collar.days, _REACH * logged.step)
+            sensor = logged.day_means(collar.days) if self._untimed else logged.at(collar.days, _REACH * logged.step)
             paired = ~np.isnan(sensor)
             line = fit_line(scale(sensor[paired]), scale(collar.values[paired]))
             if np.isnan(line.r2):
@@ -112,8 +119,8 @@ class Drivers:
             )
         return self._known[key]
 
-    def rows(self, chamber: Chamber, model: Model, days: Array, flux: Array) -> tuple[Rows, Array]:
-        """The rows at those of the days that have every driver, and those days."""
+    def rows(self, chamber: Chamber, model: Model, days: Array, flux: Array | None = None) -> tuple[Rows, Array]:
+        """The rows at those of the days that have every driver, and those days. With a flux, they are readings."""
         drivers = {}
         for name in model.drivers:
             if name == "lai" and self.lai:
@@ -121,15 +128,20 @@ class Drivers:
                 continue
             series, step = self.series(chamber, name)
             slow = name in SLOW or name in self.records.choices.values
-            drivers[name] = series.at(days, np.inf if slow else _REACH * step)
+            if slow or flux is None or not self._untimed:
+                drivers[name] = series.at(days, np.inf if slow else _REACH * step)
+            elif self.records.has(name) and not self.sensor_regression:
+                drivers[name] = self._own(chamber, name).at(days, reach=0)
+            else:
+                drivers[name] = series.day_means(days)
         known = ~np.isnan(np.array(list(drivers.values())).sum(axis=0))
-        return Rows(flux, drivers, np.ones(len(days)))[known], days[known]
+        return Rows(np.zeros(len(days)) if flux is None else flux, drivers, np.ones(len(days)))[known], days[known]
 
 
 @dataclass(frozen=True)
 class Filled:
     series: Series
-    step: float  # of the drivers or the readings, whichever is longer
+    step: float  # the longest that counts as no gap: of the drivers or the readings
     outcome: Outcome
 
 
@@ -142,10 +154,11 @@ def fill(chamber: Chamber, method: Method, drivers: Drivers) -> Filled | None:
     if outcome.solution is None:
         return None
     lead, lead_step = drivers.series(chamber, model.drivers[0])
-    rows, days = drivers.rows(chamber, model, lead.days, np.zeros(len(lead)))
-    step = max(flux.step if flux.step <= _AUTOMATED_STEP else min(flux.step, lead_step), _LEAST_STEP)
-    modelled = Series(days, predict(model, rows, outcome.parameters) * model.gc_per_day)
-    filled = flux.filled(modelled, step)
+    rows, days = drivers.rows(chamber, model, lead.days)
+    step = flux.step if flux.step <= _AUTOMATED_STEP else min(flux.step, lead_step)
+    modelled = predict(model, rows, outcome.parameters) * model.gc_per_day
+    in_gap = flux.interval_around(days) > _SHORT_GAP
+    filled = flux.filled(Series(days[in_gap], modelled[in_gap]), step)
     if len(outcome.rows) and len(filled) > len(flux):
         seen, used = outcome.rows.drivers[model.drivers[0]], rows.drivers[model.drivers[0]][flux.distance(days) > step]
         if (
@@ -157,4 +170,4 @@ def fill(chamber: Chamber, method: Method, drivers: Drivers) -> Filled | None:
                 f"{chamber.title}: {beyond:.0%} of the filled time is colder or warmer than any reading, so "
                 f"{model.name} extrapolates."
             )
-    return Filled(filled, max(step, min(lead_step, 1)), outcome)
+    return Filled(filled, max(step, min(lead_step, 1), _SHORT_GAP / JITTER), outcome)

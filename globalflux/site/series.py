@@ -7,7 +7,8 @@ import numpy as np
 
 from globalflux.arrays import Array
 
-_JITTER = 1.5  # an interval up to so many usual steps is no gap
+_SAME_VISIT = 3.5 / 24  # days between readings
+JITTER = 1.5  # an interval up to so many usual steps is no gap
 
 
 def to_days(times: Array) -> Array:
@@ -45,6 +46,24 @@ class Series:
         is_survey = len(visits) > 2 and len(self) < 12 * (len(visits) + 1)
         return float(np.median(visits if is_survey else intervals))
 
+    def by_visit(self) -> "Series":
+        """A survey with each visit's readings averaged. Trapezoids would weigh only a visit's first and last."""
+        intervals = np.diff(self.days)
+        starts = np.flatnonzero(np.r_[True, intervals > _SAME_VISIT])
+        if len(starts) < 3 or np.median(intervals[starts[1:] - 1]) < 0.75:
+            return self
+        sizes = np.diff(np.r_[starts, len(self)])
+        brief = self.days[starts + sizes - 1] - self.days[starts] <= 0.5
+        if brief.mean() <= 0.5:
+            return self
+        middles = np.repeat(np.add.reduceat(self.days, starts) / sizes, sizes)
+        return Series.of(np.where(np.repeat(brief, sizes), middles, self.days), self.values)
+
+    def day_means(self, dates: Array) -> Array:
+        """The mean on each of these days; missing where it has no reading."""
+        days = Series.of(np.floor(self.days), self.values)
+        return days.at(dates, reach=0)
+
     def at(self, days: Array, reach: float = np.inf) -> Array:
         """Interpolated; missing where no reading lies within `reach` days."""
         if not len(self):
@@ -57,9 +76,13 @@ class Series:
         after = np.searchsorted(padded, days)
         return np.minimum(days - padded[after - 1], padded[np.minimum(after, len(padded) - 1)] - days)
 
+    def interval_around(self, days: Array) -> Array:
+        """Days between the readings before and after; endless outside the record."""
+        return np.r_[np.inf, np.diff(self.days), np.inf][np.searchsorted(self.days, days)]
+
     def filled(self, other: "Series", step: float) -> "Series":
         """With the other's values in its gaps."""
-        in_gap = self.distance(other.days) > _JITTER / 2 * step
+        in_gap = self.distance(other.days) > JITTER / 2 * step
         return Series.of(np.r_[self.days, other.days[in_gap]], np.r_[self.values, other.values[in_gap]])
 
     def integral(self, starts: Array, ends: Array) -> Array:
@@ -80,7 +103,7 @@ class Series:
     def covered_days(self, starts: Array, ends: Array, step: float) -> Array:
         """The days of each period that readings stand for. Around a gap, each stands for half a step."""
         intervals = np.diff(self.days)
-        half = np.where(intervals <= _JITTER * step, intervals, step) / 2
+        half = np.where(intervals <= JITTER * step, intervals, step) / 2
         knots = np.r_[
             np.column_stack([self.days[:-1], self.days[:-1] + half, self.days[1:] - half]).ravel(), self.days[-1]
         ]

@@ -16,6 +16,7 @@ from globalflux.read.table.roles import Match, recognise, unit_of
 from globalflux.site.diffusion import PARTICLE_DENSITY, STANDARD_KPA
 
 MOST_DEPTHS = 50
+_ONE_ROUND = np.timedelta64(1, "h")
 _DEPTH_WITH_UNIT = re.compile(
     r"[\s_@(\[-]*(?:at )?(?<!\d)(?<![Cc][Oo])(\d+(?:[.p]\d+)?)[\s_]?(cm|mm|m)(?![A-Za-z0-9/])[)\]]?"
 )
@@ -71,6 +72,11 @@ def _sensors(records: Records, role: str, named: Mapping[str, float]) -> list[tu
         # Some names, such as T16, mean the soil only with a number in them.
         names = [header[: depth.start()] + number + header[depth.end() :] for number in ("", "5")] if depth else []
         if depth and (matches := recognise(role, names)):
+            if depth[2] and re.search(r"(?<![Cc][Oo])\d[_,]$", header[: depth.start(1)]):
+                raise InputError(
+                    f"{records.name}: the depth in '{header}' may or may not have decimals.\n"
+                    "Rename the column, as in co2_2.5cm or co2_5cm."
+                )
             size = float(depth[1].replace("p", ".")) * (units.depth(depth[2] or "cm") or units.Unit()).scale
             found.append((size, Match(column, sheet.units[column] or matches[0].unit), header, depth[2]))
     if bare := [header for _, _, header, unit in found if not unit]:
@@ -126,10 +132,18 @@ def read_soundings(records: Records, sensors: Mapping[str, float]) -> Iterator[S
         yield _sounding(records, group, rows, columns, long)
 
 
+def _rounds(times: Array, depths: Array) -> Array:
+    """The time at which each reading's round began, for a multiplexer that visits one depth after another."""
+    order = np.argsort(times, kind="stable")
+    times, leads = times[order], depths[order] == depths[order][0]
+    pauses = np.diff(times) > 0.9 * np.median(np.diff(times[leads])) if leads.sum() > 1 else np.diff(times) > _ONE_ROUND
+    starts = leads | np.r_[True, pauses]
+    return times[starts][np.cumsum(starts) - 1][np.argsort(order)]
+
+
 def _sounding(
     records: Records, group: str, rows: Array, columns: dict[str, list[tuple[float, Array]]], long: bool
 ) -> Sounding:
-    times, at_time = np.unique(records.times[rows], return_inverse=True)
     depths, at_depth = np.unique(
         records.values("depth")[rows].round(6) if long else np.zeros(len(rows)), return_inverse=True
     )
@@ -138,6 +152,10 @@ def _sounding(
             f"{records.name} has {len(depths)} different depths.\n"
             "Keep its profiles apart with --by, or round the depths."
         )
+    times, at_time = np.unique(records.times[rows], return_inverse=True)
+    if len(depths) > 1 and len(times) > 0.9 * len(rows):
+        records.notes.assume("The depths are read in turn, so each round of them is taken as one profile.")
+        times, at_time = np.unique(_rounds(records.times[rows], at_depth), return_inverse=True)
     places, size = at_time * len(depths) + at_depth, len(times) * len(depths)
     if repeats := len(rows) - int(np.count_nonzero(np.bincount(places))):
         note = records.notes.warn if repeats > len(rows) / 10 else records.notes.assume

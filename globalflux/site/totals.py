@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from globalflux.arrays import Array
 from globalflux.errors import listing
 from globalflux.grid.regrid import ratio
 from globalflux.notes import Notes
+from globalflux.read.table.records import Records
 from globalflux.site.chambers import Chamber
 from globalflux.site.series import Series
 from globalflux.units import GRAMS_C_PER_MOLE, GRAMS_CO2_PER_MOLE
@@ -13,6 +15,8 @@ from globalflux.units import GRAMS_C_PER_MOLE, GRAMS_CO2_PER_MOLE
 TRAPEZOID = "trapezoid"
 WHOLE = 0.98  # of a period, spanned by the record
 LONG_GAP_DAYS = 7
+_LOST_SEASON_DAYS = 100
+_ONE_SITE_DEGREES = 0.25
 _KEYS = ["group", "period", "method"]
 
 
@@ -93,3 +97,27 @@ def report_shortfalls(chambers: list[Chamber], budget: pd.DataFrame, notes: Note
                 f"Up to {bridged:.0%} of the record has neither readings nor drivers for {method}, and is "
                 "bridged by a straight line."
             )
+
+
+def annual_sums(records: Records, members: dict[str, Array], totals: pd.DataFrame) -> pd.DataFrame:
+    """Whole years in the form that `compare --observations` reads, by the first model if there is one."""
+    if not (records.has("latitude") and records.has("longitude")):
+        return pd.DataFrame()
+    years = totals[(totals.kind == "year") & (totals.spanned >= WHOLE)].dropna(subset="total_gc_m2")
+    years = years[(years.longest_gap_days <= _LOST_SEASON_DAYS) | (years.bridged * 365 <= _LOST_SEASON_DAYS)]
+    years = years.sort_values("method", key=lambda method: method == TRAPEZOID, kind="stable")
+    coordinates = pd.DataFrame({role: records.values(role) for role in ("latitude", "longitude")})
+    places = {group: coordinates.iloc[rows] for group, rows in members.items()}
+    if scattered := [group for group, own in places.items() if (own.max() - own.min()).max() > _ONE_SITE_DEGREES]:
+        records.notes.warn(f"{listing(scattered)}: the rows lie far apart, so there is no annual sum. Add --by site.")
+    elif years.empty:
+        records.notes.warn(
+            f"No year is whole and free of a bridged gap over {_LOST_SEASON_DAYS} days, so there are no annual sums "
+            "to compare a run with."
+        )
+    years = years[~years.group.isin(scattered)].drop_duplicates(["group", "period"])
+    table = {"site": years.group} | {
+        role: [places[each][role].median() for each in years.group] for role in coordinates
+    }
+    table |= {"year": years.period, "flux (gC/m2/yr)": years.total_gc_m2}
+    return pd.DataFrame(table).join(years[["method", "coverage", "longest_gap_days"]])

@@ -37,6 +37,8 @@ FORMS = {
     "mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
     "code page": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "chinese code page": CLEAN.encode("gbk"),
+    "efflux": CLEAN.replace("flux", "Soil CO2 efflux"),
     "gzip": gzip.compress(CLEAN.encode()),
     "xlsx": workbook(),
     "semicolons": CLEAN.replace(",", ";").replace(".", ","),
@@ -126,6 +128,11 @@ def test_columns_where_and_values(tmp_path):
         (CLEAN.replace("13,0.3", "13,0,3"), "flux", "line 3 has 6 cells"),
         (CLEAN.replace("2020-06-02", "2020-13-02"), "time", "line 3, column 'time'"),
         ("time,a\n01/02/2020,1\n03/02/2020,1\n", "time", "--column 'time=time:%d/%m/%Y'"),
+        ("time,a\n21-05-13,1\n21-05-23,1\n21-06-02,1\n", "time", "--column 'time=time:%y-%m-%d'"),
+        ("CO2 flux (mg m-2 h-1),a\n300,2\n", "flux", "a mass of CO2 or of its carbon"),
+        ("date,flux (gC/m2)\n2021-05-01,2\n", "flux", "does not say over what time"),
+        ("flux (umol/m2/s),a\n800,2\n", "flux", "(umol/m2/s):gC/m2/yr"),
+        ("Tsoil,a\n41,1\n59,1\n77,1\n", "soil_temperature", "soil_temperature=Tsoil:degF"),
         ("flux,a\n1,2\n", "flux", "--column 'flux=flux:umol/m2/s'"),
         ("CSR_T5,CSR_T10\n1,2\n", "soil_temperature", "CSR_T5, CSR_T10.\nChoose one"),
         ("Tsoil,a\n285,1\n290,1\n", "soil_temperature", "soil_temperature=Tsoil:K"),
@@ -142,6 +149,35 @@ def test_bad_tables(tmp_path, content, role, words):
     with pytest.raises(InputError) as refused:
         records(tmp_path, content).require(role)
     assert words in str(refused.value) and "table.dat" in str(refused.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "role", "words"),
+    [
+        ("flux (mg m-2 h-1),a\n300,2\n", "flux", "taken as a mass of carbon"),
+        ("flux (umol/m2/s),a\n-2,2\n", "flux", "mostly negative"),
+        ("Rs_annual,a\n7.5,2\n", "flux", "few soils have"),
+        ("vwc,a\n25,1\n30,1\n0.27,1\n", "soil_water", "1 of its values look like fractions"),
+    ],
+)
+def test_doubtful_columns_are_warned_of(tmp_path, content, role, words):
+    table = records(tmp_path, content)
+    table.values(role)
+    assert words in table.notes.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["Latitude (°S),Longitude (deg W)\n3.5,60\n", "lat_S,lon_W\n-3.5,-60\n", "lat (N/S),lon (°E)\n-3.5,-60\n"],
+)
+def test_a_hemisphere_in_the_header_gives_the_sign(tmp_path, content):
+    table = records(tmp_path, content)
+    assert [table.values("latitude")[0], table.values("longitude")[0]] == [-3.5, -60]
+
+
+def test_months_without_days_and_a_given_hour(tmp_path):
+    table = records(tmp_path, "year,month,flux (gC/m2)\n2021,2,56\n", values={"hour": 14})
+    assert (str(table.times[0]), table.values("flux")[0]) == ("2021-02-15T14:00:00", 2)
 
 
 def test_real_logger_files(shared):

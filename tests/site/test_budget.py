@@ -86,6 +86,59 @@ def test_a_survey_with_a_logger_on_another_clock(tmp_path, form, sensor):
     assert total(result, method="vant-hoff") == pytest.approx(integral(truth.loc[14 : survey.index[-1]]), rel=1e-6)
 
 
+@pytest.mark.parametrize("header", ["Plot", "spot"])
+def test_every_reading_of_a_visit_weighs_the_same(tmp_path, header):
+    rows = [
+        (f"2021-05-{day:02d} 10:{10 * plot:02d}", plot, flux)
+        for day in (1, 11, 21)
+        for plot, flux in enumerate((1, 9, 8, 2))
+    ]
+    result = globalflux.budget(pd.DataFrame(rows, columns=["time", header, FLUX]), out=tmp_path)
+    assert total(result) == pytest.approx(100)
+    assert warned(result, "--column chamber=HEADER") == (header == "spot")
+
+
+def test_collars_numbered_anew_in_each_plot_stay_apart(tmp_path):
+    rows = [(day, plot, 1, plot) for day in ("2021-05-01", "2021-05-11") for plot in (1, 3)]
+    table = pd.DataFrame([*rows, ("2021-05-06", 1, None, 9)], columns=["date", "plot", "collar", FLUX])
+    result = globalflux.budget(table, out=tmp_path)
+    assert result.table("chambers").query("period == 'all'").total_gc_m2.tolist() == [10, 30]
+    assert warned(result, "lines 6 have no time or no chamber")
+
+
+def test_readings_without_a_time_of_day_do_not_meet_the_logger_at_midnight(tmp_path):
+    truth = responding()
+    survey = truth.iloc[14::120].assign(time=lambda t: t.time.dt.floor("D"))
+    result = globalflux.budget(survey, "vant-hoff", tmp_path, logger=truth[["time", "soil_temperature"]])
+    assert result.table("parameters").value.tolist() == pytest.approx([0.5 / 1.03775, 0.08], rel=1e-4)
+    assert warned(result, "no time of day")
+
+
+def test_a_gap_of_two_hours_is_interpolated(tmp_path):
+    table = responding().assign(**{FLUX: lambda t: t[FLUX].mask(t.index % 10 == 5)})
+    result = globalflux.budget(table, "vant-hoff", tmp_path, parameters="tang")
+    assert total(result, method="vant-hoff") == pytest.approx(integral(table.dropna()))
+
+
+def test_groups_of_unequal_length_are_compared_with_a_warning(tmp_path):
+    rows = [
+        (day, crop, chamber, 2 + chamber / 10)
+        for crop, last in (("corn", "2021-08-01"), ("soy", "2021-07-01"))
+        for chamber in range(3)
+        for day in ("2021-05-01", last)
+    ]
+    result = globalflux.budget(pd.DataFrame(rows, columns=["date", "crop", "chamber", FLUX]), out=tmp_path, by="crop")
+    assert warned(result, "span from 61 to 92 days")
+
+
+def test_no_annual_sum_bridges_a_winter_or_joins_distant_sites(tmp_path):
+    table = pd.DataFrame({"date": pd.date_range("2002-06-01", "2004-08-01", freq="7D"), FLUX: 2, "lat": 45, "lon": 15})
+    summers, two = table[table.date.dt.month.between(5, 9)], pd.concat([table, table.assign(lon=20)])
+    for readings, words in ((summers, "bridged gap over 100 days"), (two, "lie far apart")):
+        result = globalflux.budget(readings, out=tmp_path)
+        assert warned(result, words) and not (tmp_path / "annual_sums.csv").exists()
+
+
 def test_afternoon_readings(tmp_path):
     table = pd.DataFrame({"time": ["2020-06-01 14:00", "2020-06-02 14:00"], FLUX: 1})
     assert total(globalflux.budget(table, out=tmp_path, afternoon=True)) == pytest.approx(0.957, abs=5e-4)

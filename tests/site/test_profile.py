@@ -51,6 +51,7 @@ def test_sensor_corrections(tmp_path):
     [
         (["co2_2cm", "co2_8cm", "co2_16cm"], {}),
         (["CO2 0.02 m (ppm)", "CO2_ppm_80mm", "co2_16"], {}),
+        (["CO2_2cm_Avg", "CO2_8cm_Avg", "CO2_16cm_Avg"], {}),
         (["a", "b", "c"], {"sensors": {"b": 8, "a": 2, "c": 16}}),
     ],
 )
@@ -132,3 +133,18 @@ def test_a_sensor_without_a_depth_is_not_passed_over_silently(tmp_path):
     wide = pd.DataFrame([["2002-07-01 12:00", 396, 666, 37, 30, 0.063]], columns=columns)
     result = globalflux.profile(wide, tmp_path, values={"porosity": 0.38})
     assert any("Tsoil names no depth" in warning for warning in result.manifest["warnings"])
+
+
+def test_a_depth_with_an_underscore_for_its_point_is_a_question(tmp_path):
+    wide = pd.DataFrame([["2002-07-01", 396, 666, 30, 0.1]], columns=["time", "co2_2_5cm", "co2_15cm", "Tsoil", "vwc"])
+    with pytest.raises(globalflux.InputError, match="may or may not have decimals"):
+        globalflux.profile(wide, tmp_path, values={"porosity": 0.38})
+
+
+def test_depths_read_in_turn_make_one_profile_and_a_part_day_is_named(tmp_path):
+    rounds = pd.concat(
+        TANG.assign(time=pd.date_range(f"2002-07-01 {hour}:00", periods=3, freq="min")) for hour in (10, 11, 12)
+    )
+    result = globalflux.profile(rounds, tmp_path / "rounds")
+    assert result.table("flux").flux_umol_m2_s.tolist() == pytest.approx([first(TANG, tmp_path).flux_umol_m2_s] * 3)
+    assert any("of the day on 2002-07-01" in warning for warning in result.manifest["warnings"])

@@ -79,6 +79,6 @@ def _commented_heading(name: str, above: list[list[str]], first: list[str]) -> H
 
 def _heading(raw: list[str], unit_row: list[str], above: list[list[str]]) -> Heading:
     headers = [" ".join(re.sub("[\ufeff\u200b]", "", cell).split()) for cell in raw]
-    unit_cells = [cell.strip() for cell in unit_row] + [""] * len(raw)
+    unit_cells = ["" if cell.strip() == "-" else cell.strip() for cell in unit_row] + [""] * len(raw)
     bare = [cell[1:-1] if cell[:1] in "([" and cell[-1:] in ")]" else cell for cell in unit_cells[: len(raw)]]
     return Heading(raw, headers, bare, "\n".join(" ".join(row) for row in above))

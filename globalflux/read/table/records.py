@@ -12,11 +12,11 @@ from globalflux.errors import InputError, listing, suggest
 from globalflux.grid.months import MONTH_NAMES, days_in
 from globalflux.notes import Notes
 from globalflux.quantities import TABLE_QUANTITIES
-from globalflux.read.table.measures import Measure, to_measure
+from globalflux.read.table.measures import Column, Measure, to_measure
+from globalflux.read.table.moments import row_times
 from globalflux.read.table.numbers import plain_label, read_labels, read_numbers
-from globalflux.read.table.roles import COUNTS, LABELS, ROLES, Match, recognise, unit_of
+from globalflux.read.table.roles import COUNTS, LABELS, ROLES, Match, counts_backward, recognise, unit_of
 from globalflux.read.table.sheet import TableLike, read_sheet
-from globalflux.read.table.times import read_clock, read_times
 
 ALL = "all"
 Where = Mapping[str, str | float | Sequence[str | float]]
@@ -105,13 +105,15 @@ class Records:
         if match is None and role in self._measures:
             return self._measures[role]
         if match is None and role in self.choices.values:
-            number, unit = self._constant(role)
-            measure = to_measure(np.full(len(self.kept), number), role, unit, f"--value {role}", self.kept, self.notes)
+            number, unit = self.constant(role)
+            raw = np.full(len(self.kept), number)
+            measure = to_measure(Column(role, raw, self.kept, f"--value {role}", self.notes), unit)
         else:
             found = match or self.match(role)
             raw, header = read_numbers(self.sheet, found.column, self.kept), self.sheet.headers[found.column]
+            where = f"{self.name}, column '{header}'"
             measure = to_measure(
-                raw, role, found.unit, f"{self.name}, column '{header}'", self.kept, self.notes, header
+                Column(role, raw, self.kept, where, self.notes, header, self.column_option), found.unit
             )
             if role == "flux" and header.upper().startswith("FC") and self.sheet.find("TIMESTAMP_START") is not None:
                 self.notes.warn(
@@ -121,7 +123,7 @@ class Records:
             self._measures[role] = measure
         return measure
 
-    def _constant(self, role: str) -> tuple[float, str]:
+    def constant(self, role: str) -> tuple[float, str]:
         number, _, unit = str(self.choices.values[role]).partition(":")
         try:
             return float(number), unit
@@ -135,19 +137,26 @@ class Records:
         measure = self.measure(role)
         if measure.per is None or (role == "flux" and measure.per in ("day", "year")):
             return measure.values / (365 if measure.per == "year" else 1)
-        days = {
-            "day": 1,
-            "month": self.month_days,
-            "year": 365,
-            "step": self.month_days if self.has("month") or role != "flux" else 365,
-        }
         if role == "flux":
-            return measure.values / days[measure.per]
-        return measure.values / 12 if measure.per == "year" else measure.values * (self.month_days / days[measure.per])
+            monthly = measure.per == "month" or self._flux_is_by_month(measure.unit)
+            return measure.values / (self.month_days if monthly else 365)
+        if measure.per == "day":
+            return measure.values * self.month_days
+        return measure.values / 12 if measure.per == "year" else measure.values
+
+    def _flux_is_by_month(self, unit: str) -> bool:
+        """For a unit that names no time: a row is a month or a year, unless it has a date."""
+        if self.has("time"):
+            raise InputError(
+                f"{self.name}: the flux's unit {unit} does not say over what time.\n"
+                f"Add it, as in {self.column_option} flux=HEADER:gC/m2/d, or /month or /yr."
+            )
+        self.notes.assume(f"{self.name}: {unit} is taken as each {'month' if self.has('month') else 'year'}'s total.")
+        return self.has("month")
 
     def _count(self, role: str) -> Array:
         if role in self.choices.values:
-            return np.full(len(self.kept), self._constant(role)[0])
+            return np.full(len(self.kept), self.constant(role)[0])
         if role in ("year", "month") and not self.candidates(role) and self.has("time"):
             return getattr(pd.DatetimeIndex(self.times), role).to_numpy(float, na_value=np.nan)
         column = self.match(role).column
@@ -159,6 +168,10 @@ class Records:
                     labels.codes
                 ]
         values = read_numbers(self.sheet, column, self.kept)
+        about = f"{self.sheet.headers[column]} {self.sheet.units[column]} {self.match(role).unit}"
+        if counts_backward(role, about) and (values > 0).any():
+            self.notes.assume(f"{self.name}: '{self.sheet.headers[column]}' counts south or west, so it is negated.")
+            values = -values
         return np.where((values >= COUNTS[role][0]) & (values <= COUNTS[role][1]), values, np.nan)
 
     @cached_property
@@ -171,28 +184,7 @@ class Records:
 
     @cached_property
     def times(self) -> Array:
-        """From one column, from a date and a time of day, or from year, day and hour."""
-        found = self.candidates("time")
-        clocks = [match for match in found if self._is_clock(match.column, len(found))]
-        if "time" in self._named and not self.has("hour"):
-            clocks = [
-                each
-                for each in recognise("time", self.sheet.headers)
-                if each.column != found[0].column and self._is_clock(each.column, 2)
-            ]
-        dates = [match for match in found if match not in clocks]
-        if dates or not self.has("year"):
-            match = dates[0] if len(dates) == 1 else self.match("time")
-            form = match.unit if "%" in match.unit and "time" in self._named else None
-            times, self.utc_offset = read_times(self.sheet, match.column, form, self.kept)
-            if np.any((times - times.astype("M8[D]")) > np.timedelta64(0)):
-                return times
-        else:
-            times = self._dates_from_parts()
-        if clocks or self.has("hour"):
-            hours = read_clock(self.sheet, (self.match("hour") if self.has("hour") else clocks[0]).column, self.kept)
-            hours = hours + self.values("minute") / 60 if self.has("minute") else hours
-            times = times.astype("M8[D]") + np.round(3600 * hours).astype("m8[s]")
+        times, self.utc_offset = row_times(self)
         return times
 
     def set_clock(self, other: "Records") -> None:
@@ -204,29 +196,6 @@ class Records:
             self.notes.warn(
                 f"Only one of {self.name} and {other.name} states its offset from UTC; they are taken to share a clock."
             )
-
-    def _is_clock(self, column: int, rivals: int) -> bool:
-        cells = [row[column].strip() for row in self.sheet.sample if column < len(row) and row[column].strip()]
-        named_time = self.sheet.headers[column].lower().startswith("time") and (rivals > 1 or self.has("year"))
-        return named_time and all(
-            ":" in cell[:3] or len(cell.replace(",", ".").partition(".")[0]) <= 4 for cell in cells
-        )
-
-    def _dates_from_parts(self) -> Array:
-        years = np.floor(self.values("year") - 1970).astype("m8[Y]") + np.datetime64("1970")
-        if self.has("day_of_year") or (self.has("day") and not self.candidates("month")):
-            role = "day_of_year" if self.has("day_of_year") else "day"
-            days = (
-                self.values(role)
-                if role == "day_of_year"
-                else read_numbers(self.sheet, self.match(role).column, self.kept)
-            )
-            return years.astype("M8[s]") + np.round((days - 1) * 86_400).astype("m8[s]")
-        if not self.has("day"):
-            self.match("time")
-        months = years + (self.values("month") - 1).astype("m8[M]")
-        dates = months.astype("M8[s]") + ((self.values("day") - 1) * 86_400).astype("m8[s]")
-        return np.where(dates.astype("M8[M]") == months, dates, np.datetime64("NaT", "s"))
 
     def labels(self, role: str) -> pd.Categorical:
         """A role's names, or `all` if the table has no such column."""

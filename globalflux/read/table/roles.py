@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from globalflux.quantities import TABLE_QUANTITIES
 
-LABELS = ("chamber", "zone", "site")
+LABELS = ("chamber", "plot", "zone", "site")
 COUNTS = {
     "latitude": (-90, 90),
     "longitude": (-180, 360),
@@ -28,8 +28,8 @@ _HEADERS: dict[str, dict[str, str]] = {
         f"fc{_SENSOR}": "umol/m2/s",
         "rs_annual": "gC/m2/yr",
         "rs_norm": "gC/m2/d",
-        r"(annual_|monthly_|soil_)?(co2_?)?(e?flux|resp|respiration)(_?co2)?": "",
-        r"rs|sr|r_?soil|f_?co2|f_?soil|sce|(exp|lin)_flux": "",
+        r"(annual_|monthly_|soil_)?(co2_?|co2_c_)?((ef)?flux|resp|respiration)(_?co2)?": "",
+        r"rs|sr|r_?soil|f_?co2(_dry)?|f_?soil|sce|(exp|lin)_flux": "",
     },
     "time": {r"csr_timestamp_begin|timestamp_start|time_?stamp|(start_?)?date_?time|date|time|datum": ""},
     "year": {"year|yr|yyyy|study_midyear|measure_year": ""},
@@ -38,8 +38,8 @@ _HEADERS: dict[str, dict[str, str]] = {
     "day_of_year": {"doy|day_?of_?year|julian_?day|jday|yday": ""},
     "hour": {"hour|hr|hhmm|clock|time_of_day": ""},
     "minute": {"minute": ""},
-    "latitude": {"(site_)?lat(itude)?(_dd|_deg|_n)?": ""},
-    "longitude": {"(site_)?(lon|long|lng|longitude)(_dd|_deg|_e)?": ""},
+    "latitude": {"(site_)?lat(itude)?(_dd|_deg|_n|_s)?": ""},
+    "longitude": {"(site_)?(lon|long|lng|longitude)(_dd|_deg|_e|_w)?": ""},
     "temperature": {
         f"tm|csr_tair(_amb)?|ta{_SENSOR}|study_temp|mat": "degC",
         "air_?t(emp(erature)?)?(_avg)?|temp(erature)?|t_?air|tas|tmp|tmean|tavg": "",
@@ -65,10 +65,11 @@ _HEADERS: dict[str, dict[str, str]] = {
     "porosity": {"(soil_|total_)?porosity|phi": ""},
     "bulk_density": {"(soil_)?(bulk_?density|bd)|rho_?b": ""},
     "depth": {"(sensor_|soil_)?depth|z": ""},
-    "co2": {f"x?co2({_DEPTH})?(_conc(entration)?)?|value|average|monthly_average|concentration": ""},
+    "co2": {f"x?co2({_DEPTH})?(_conc(entration)?|_avg)?|value|average|monthly_average|concentration": ""},
     "pressure": {f"pa{_SENSOR}": "kPa", "(air_|atm_|barometric_)?press(ure)?|p_?atm|baro": ""},
     "zone_share": {"zone_(share|fraction|weight)|area_(share|fraction)": ""},
-    "chamber": {"(csr_)?port|(chamber|collar)(_?(id|no|number))?": ""},
+    "chamber": {"(csr_)?port|(chamber|collar|ring)(_?(id|no|number))?": ""},
+    "plot": {"((sub)?plot|block|transect)(_?(id|no|number))?": ""},
     "zone": {"(management_)?zone": ""},
     "site": {"site(_?(id|code))?|station": ""},
 }
@@ -124,3 +125,14 @@ def _match(role: str, header: str) -> str | None:
 def recognise(role: str, headers: list[str]) -> list[Match]:
     found = ((column, _match(role, header)) for column, header in enumerate(headers))
     return [Match(column, unit) for column, unit in found if unit is not None]
+
+
+def counts_backward(role: str, header: str) -> bool:
+    """Whether a coordinate's header says that it is degrees south, or west.
+
+    >>> counts_backward("longitude", "Long (°W)"), counts_backward("latitude", "lat (N/S)")
+    (True, False)
+    """
+    backward, forward = {"latitude": ("s south", "n north"), "longitude": ("w west", "e east")}.get(role, ("", ""))
+    words = {re.sub(r"^(deg(rees?)?|o)", "", word) for word in words_of(header).split("_")}
+    return bool(words & set(backward.split())) and not words & set(forward.split())

@@ -14,6 +14,7 @@ from globalflux.read.table.sheet import Sheet
 _OFFSET = re.compile(r"(?<=\d)\s?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d\d)\b,?(.*)")
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S", 6: "%Y%m"}
+_CLOCK_FORMS = ("", " %H:%M", " %H:%M:%S")
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
 _NOT_A_TIME = np.datetime64("NaT", "s")
 
@@ -100,10 +101,18 @@ def _year_first(texts: list[str], sheet: Sheet, column: int) -> list[str]:
         unclear := next((date for date in dates if date and int(date[1]) != int(date[2])), None)
     ):
         header, form = sheet.headers[column], re.sub(r"\d+(\D)\d+(\D)\d+.*", r"%d\1%m\2", unclear[0])
-        form += ("%Y" if len(unclear[3]) == 4 else "%y") + ["", " %H:%M", " %H:%M:%S"][min(unclear[4].count(":"), 2)]
+        form += ("%Y" if len(unclear[3]) == 4 else "%y") + _CLOCK_FORMS[min(unclear[4].count(":"), 2)]
         raise InputError(
             f"{sheet.name}, column '{header}': day and month could be swapped in '{unclear[0]}'.\n"
             f"Say which comes first, as in --column 'time={header}:{form}', or write dates as 2020-06-30."
+        )
+
+    if _may_start_with_year([date for date in dates if date]):
+        header, form = sheet.headers[column], re.sub(r"\d+(\D)\d+(\D)\d+.*", r"%y\1%m\2%d", texts[0])
+        form += _CLOCK_FORMS[min(texts[0].count(":"), 2)]
+        raise InputError(
+            f"{sheet.name}, column '{header}': '{texts[0]}' may start or end with its year.\n"
+            f"Say which, as in --column 'time={header}:{form}', or write dates as 2020-06-30."
         )
 
     def rewritten(date: re.Match[str]) -> str:
@@ -112,6 +121,13 @@ def _year_first(texts: list[str], sheet: Sheet, column: int) -> list[str]:
         return f"{year}-{month:0>2}-{day:0>2}{date[4]}"
 
     return [rewritten(date) if date else text for date, text in zip(dates, texts, strict=True)]
+
+
+def _may_start_with_year(dates: list[re.Match[str]]) -> bool:
+    """As in 21-05-13 and 21-05-23: every date would be valid so, and the record much shorter."""
+    if not all(len(date[1]) == len(date[3]) == 2 and int(date[2]) <= 12 and 1 <= int(date[3]) <= 31 for date in dates):
+        return False
+    return bool(np.ptp([int(date[1]) for date in dates]) + 1 < np.ptp([int(date[3]) for date in dates]))
 
 
 def read_clock(sheet: Sheet, column: int, wanted: Array) -> Array:
