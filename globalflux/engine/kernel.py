@@ -137,7 +137,9 @@ class _Output:
     def __init__(self, work: Work, block: Block, index: int, inputs: Inputs, archive: Archive) -> None:
         self.work, self.block, self.index, self.inputs, self.archive = work, block, index, inputs, archive
         self.formats = work.job.formats
-        self.cells, size = inputs.band.cells[inputs.live], work.plan.rows * inputs.band.width
+        self.depth, area = work.chunk_steps(index), work.plan.rows * inputs.band.width
+        self.cells = (area * np.arange(self.depth)[:, None] + inputs.band.cells[inputs.live]).ravel()
+        size = self.depth * area
         if "netcdf" in self.formats:
             self.encode = netcdf.chunk_encoder(self.cells, size)
         if "zarr" in self.formats:
@@ -146,12 +148,14 @@ class _Output:
     def write_steps(self, year: Timeline, flux: Array) -> None:
         timeline, annual = self.work.job.timeline, self.work.job.variants[self.index].annual
         first = year.first // 12 - timeline.whole_years.start if annual else year.first - timeline.first
-        for step, values in enumerate(flux, first):
+        if lacking := -len(flux) % self.depth:
+            flux = np.pad(flux, ((0, lacking), (0, 0)), constant_values=np.nan)
+        for number, values in enumerate(flux.reshape(len(flux) // self.depth, len(self.cells)), first // self.depth):
             if "netcdf" in self.formats:
-                self.archive.file.writestr(f"{self.index}/chunk/{step}", self.encode(values))
+                self.archive.file.writestr(f"{self.index}/chunk/{number * self.depth}", self.encode(values))
             if "zarr" in self.formats:
                 self.chunk[self.cells] = values
-                zarr.write_chunk(self.work.zarr_path(self.index), step, self.block.band, self.chunk, self.work.folder)
+                zarr.write_chunk(self.work.zarr_path(self.index), number, self.block.band, self.chunk, self.work.folder)
 
     def write_year(self, year: Timeline, annual: Array) -> None:
         if "geotiff" in self.formats:

@@ -84,6 +84,7 @@ def _write_field(work: Work, index: int, kind: str, path: Path, title: str) -> N
         "comment": f"For totals, multiply by days and by {LAND_AREA}.",
     }
     layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, variant.annual, about)
+    layout = replace(layout, steps=work.chunk_steps(index))
     if kind == "netcdf":
         write_netcdf(path, layout, _chunks(work, index))
     elif kind == "zarr":

@@ -17,7 +17,7 @@ class ZoneSums:
 
     def integrate(self, values: Array) -> Array:
         """From (steps, live cells) without gaps to (steps, zones), in value x km2."""
-        return np.array([self.matrix @ step.astype(np.float64) for step in values])
+        return (self.matrix @ values.T.astype(np.float64, order="C")).T
 
     def ignoring(self, gaps: Array) -> Callable[[Array], Array]:
         """`integrate`, for values that are missing in these places."""

@@ -38,7 +38,7 @@ class Coordinate:
 
 @dataclass(frozen=True)
 class Layout:
-    """One float32 variable, in chunks of one step by `rows` whole rows."""
+    """One float32 variable, in chunks of `steps` by `rows` whole rows."""
 
     name: str
     attrs: dict[str, Any]
@@ -46,6 +46,7 @@ class Layout:
     rows: int
     global_attrs: dict[str, Any]
     time: dict[str, Coordinate] = field(default_factory=dict)
+    steps: int = 1
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -57,7 +58,7 @@ class Layout:
 
     @property
     def chunks(self) -> tuple[int, ...]:
-        return (1, self.rows, self.grid.shape[1])[-len(self.dims) :]
+        return (self.steps, self.rows, self.grid.shape[1])[-len(self.dims) :]
 
     @property
     def variable_attrs(self) -> dict[str, Any]:

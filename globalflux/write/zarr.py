@@ -13,8 +13,8 @@ from globalflux.write.cf import FLUX, Layout
 _LEVEL = 1
 
 
-def write_chunk(store: Path, step: int, band: int, values: Array, scratch: Path) -> None:
-    with atomic(store / FLUX / f"{step}.{band}.0", scratch) as temporary:
+def write_chunk(store: Path, number: int, band: int, values: Array, scratch: Path) -> None:
+    with atomic(store / FLUX / f"{number}.{band}.0", scratch) as temporary:
         temporary.write_bytes(isal_zlib.compress(values.view(np.uint8).reshape(-1).data, _LEVEL))
 
 

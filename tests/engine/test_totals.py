@@ -63,6 +63,15 @@ def test_chunking_changes_no_total(study, keys, block_size):
     xr.testing.assert_allclose(cut.open("changed"), whole.open("changed"), rtol=1e-6)
 
 
+@pytest.mark.parametrize(("months", "steps"), [(slice(0, 29), 12), (slice(3, 29), 1)])
+def test_thin_bands_are_written_a_year_to_a_chunk(study, months, steps):
+    data = climate(3).isel(time=months)
+    result = study.run(data, formats=["netcdf", "zarr"], block_size=900)
+    for field in (result.open("baseline"), xr.open_zarr(result.path / "baseline.zarr")):
+        assert field.soil_respiration.encoding["preferred_chunks"]["time"] == steps
+        np.testing.assert_allclose(field.soil_respiration, model_b(data), rtol=1e-5)
+
+
 def test_each_block_runs_once_and_reads_each_value_once(study, keys, monkeypatch):
     blocks, read = [], []
     compute, original_read = kernel.compute_block, layer.Layer.read
