@@ -75,22 +75,26 @@ def hidden_weeks(work: Path) -> None:
     table = pd.read_csv(Path(folder) / "data/sites/cosore/d20190424_ZHANG_oak/data.csv.gz").query("3 <= CSR_PORT <= 6")
     time = pd.to_datetime(table.CSR_TIMESTAMP_BEGIN, utc=True)
     week = ((time - time.min()).dt.days // 7).to_numpy()
-    whole = np.flatnonzero(np.bincount(week) >= 0.9 * 4 * 168)  # all four chambers ran
+    # Only where all four chambers ran is the true total known.
+    stretch = max(
+        np.ma.clump_unmasked(np.ma.masked_less(np.bincount(week), 0.9 * 4 * 168)), key=lambda run: run.stop - run.start
+    )
 
-    def totals(readings: pd.DataFrame) -> pd.Series:
-        found = globalflux.budget(readings, "palmroth", work / "budget").table("budget")
-        return found.query("period == 'all'").set_index("method").total_gc_m2
+    def totals(first: int, length: int) -> pd.Series:
+        readings = table.assign(CSR_FLUX_CO2=table.CSR_FLUX_CO2.mask((week >= first) & (week < first + length)))
+        found = globalflux.budget(
+            readings[(week >= stretch.start) & (week < stretch.stop)], "palmroth", work / "budget"
+        )
+        return found.table("budget").query("period == 'all'").set_index("method").total_gc_m2
 
-    reference, random = totals(table), np.random.default_rng(0)
-    print(f"  {len(whole)} whole weeks; with none hidden, {reference.round(1).to_dict()} g C m-2")
-    for name, length, count in (("8 single weeks", 1, 8), ("2 runs of 4 weeks", 4, 2)):
-        starts = [first for first in whole[1:-1] if np.isin(first + np.arange(length + 1), whole).all()]
-        errors = []
-        for _ in range(20):
-            hidden = np.isin(week, random.choice(starts, count, replace=False)[:, None] + np.arange(length))
-            errors.append(totals(table.assign(CSR_FLUX_CO2=table.CSR_FLUX_CO2.mask(hidden))) - reference)
-        for method, error in pd.DataFrame(errors).items():
+    truth = totals(0, 0).trapezoid
+    print(f"  {stretch.stop - stretch.start} whole weeks in a row, with {truth:.1f} g C m-2")
+    for length in (1, 2, 4):
+        errors = (
+            pd.DataFrame([totals(first, length) for first in range(stretch.start + 1, stretch.stop - length)]) - truth
+        )
+        for method, error in errors.items():
             print(
-                f"  {name}, {method}: mean error {error.mean():+.1f}, RMS {np.sqrt((error**2).mean()):.1f}, "
-                f"worst {error.abs().max():.1f} g C m-2"
+                f"  {length} weeks hidden in {len(error)} places, {method}: mean error {error.mean():+.1f}, "
+                f"RMS {np.sqrt((error**2).mean()):.1f}, worst {error.abs().max():.1f} g C m-2"
             )

@@ -27,6 +27,7 @@ columns = {
     "month": month + 1,
     "temperature (degC)": air.round(1),
     "precipitation (mm/month)": rain.round(1),
+    "previous_precipitation (mm/month)": np.roll(rain.reshape(-1, 12), 1, axis=1).ravel().round(1),
 }
 save(
     "monthly", "model B, with noise for each site and month", pd.DataFrame(columns | {"flux (gC/m2/d)": flux.round(2)})

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from globalflux.errors import InputError, listing
 from globalflux.notes import Notes
@@ -14,7 +15,8 @@ from globalflux.read.header import Variable
 from globalflux.read.names import words_in
 from globalflux.read.opening import open_layer
 from globalflux.read.products import own_unit
-from globalflux.recipe.source import Source, anchored
+from globalflux.read.vectors import is_vector, vector_fields
+from globalflux.recipe.source import Source, ZoneSource, anchored
 
 
 @dataclass
@@ -30,6 +32,11 @@ class Inspection:
 def inspect(path: str | os.PathLike[str], *, variable: str | None = None, units: str | None = None) -> list[Inspection]:
     """Describe each gridded variable of a file, glob or URL: its units, grid, months and a sample's range."""
     pattern = anchored(path)
+    if is_vector(ZoneSource(path=pattern)):
+        return [
+            Inspection(layer, {"read as": "zones; a recipe names them with `field`", "fields": listing(fields)})
+            for layer, fields in vector_fields(Path(pattern)).items()
+        ]
     files = find_files(pattern, Notes(quiet=True))
     found: dict[str, Variable] = {}
     for file in (files[0], files[-1]):

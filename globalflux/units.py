@@ -191,6 +191,9 @@ def water_flow(text: str) -> Unit | None:
     (86400, 'day')
     """
     text = re.sub(r"(?i)(of )?water( equivalent)?|h2o", " ", _plain(text)).strip()
+    if period := re.fullmatch(r"(.*/)\s*([1-9]\d?)\s*(h|hr|hours?)", text):  # as CRU-JRA's mm/6h
+        hourly = water_flow(f"{period[1]}h")
+        return hourly and Unit(hourly.scale / int(period[2]), per="day")
     parsed = _flow("mm/month" if text.lower() == "mm/m" else text)
     if parsed is None:
         return None

@@ -34,6 +34,7 @@ from globalflux.write.tables import write_table
 MIAMI = "Miami model"
 NPP_MAPS = "support/npp.npz"
 _LEAST_FOR_A_RATIO = 1.0  # g C m-2 yr-1
+_MOST_LAND = 0.85
 _PLAUSIBLE_MEAN = (3, 2500)
 
 
@@ -47,8 +48,6 @@ def open_npp(source: Source, opener: Opener) -> Field:
             opener.notes.assume(
                 f"compare.npp: its {piece.unit_text} are taken as carbon. For dry matter, give 'g DM m-2 yr-1'."
             )
-        if layer.schedule.kind == "static":
-            opener.notes.assume("compare.npp is one map, and is taken to stand for whole years.")
         if not _whole_years(layer):
             raise InputError(
                 f"{layer.name} holds no whole year: {layer.schedule.describe()}.\n"
@@ -69,6 +68,11 @@ def _common_years(npp: Field, result: SavedRun, notes: Notes) -> list[int]:
     """The years to average the NPP over; none if it has no dates."""
     dated = [set(_whole_years(layer)) for layer in npp.layers if layer.schedule.span]
     if not dated:
+        if len(result.timeline.whole_years) > 1:
+            notes.assume(
+                "The NPP names no year, so it is set against the mean of all the run's. If it is of one year, put that "
+                "in the file's name."
+            )
         return []
     if not (held := sorted(set.intersection(*dated))):
         raise InputError("the members of compare.npp have no whole year in common.\nGive files for the same years.")
@@ -76,8 +80,8 @@ def _common_years(npp: Field, result: SavedRun, notes: Notes) -> list[int]:
     years = shared or held
     note = notes.assume if shared or result.timeline.climatology else notes.warn
     note(
-        f"NPP is the mean of {years[0]} to {years[-1]}"
-        + (", the years that it shares with the run." if shared else "; the run has none of these years.")
+        (f"NPP is the mean of {years[0]} to {years[-1]}" if len(years) > 1 else f"NPP is of {years[0]}")
+        + (", the time that it shares with the run." if shared else "; the run does not have that time.")
     )
     return years
 
@@ -164,6 +168,8 @@ def compare_npp(
     table = comparison.table(source)
     if npp is not None:
         _review(table, npp, comparison.tally, notes)
+        if (share := table.area_km2.iloc[0] / result.annual.area_km2.iloc[0]) < _MOST_LAND:
+            notes.warn(f"The NPP has whole years on only {share:.0%} of the run's land; the rest is not compared.")
     prefix = "" if asked else "support/"
     write_table(folder / f"{prefix}npp.csv", table)
     write_table(folder / f"{prefix}npp_regression.csv", regressions(table))

@@ -53,7 +53,7 @@ def choose_timeline(
     repeating = [layer for layer in layers if layer.schedule.kind == "climatology"]
     calendar = next((layer.schedule.calendar for layer in monthly + repeating), "noleap")
     if spans:
-        timeline = _common_months(spans, period, calendar, notes)
+        timeline = _common_months(spans, climate, period, calendar, notes)
         for layer in repeating:
             notes.assume(f"{layer.key} is a climatology, and repeats every year.")
     elif period:
@@ -72,7 +72,11 @@ def choose_timeline(
 
 
 def _common_months(
-    spans: dict[Layer, tuple[int, int]], period: tuple[int, int] | None, calendar: str, notes: Notes
+    spans: dict[Layer, tuple[int, int]],
+    climate: list[Layer],
+    period: tuple[int, int] | None,
+    calendar: str,
+    notes: Notes,
 ) -> Timeline:
     first, last = max(span[0] for span in spans.values()), min(span[1] for span in spans.values())
     held = listing(f"{layer.key} {month_label(a)} to {month_label(b)}" for layer, (a, b) in spans.items())
@@ -86,7 +90,9 @@ def _common_months(
             )
         first, last = max(first, 12 * period[0]), min(last, 12 * period[1] + 11)
     elif len(set(spans.values())) > 1:
-        notes.warn(f"The inputs only overlap ({held}), so {month_label(first)} to {month_label(last)} is used.")
+        loses_climate = {spans[layer] for layer in climate if layer in spans} != {(first, last)}
+        note = notes.warn if loses_climate else notes.assume
+        note(f"The inputs only overlap ({held}), so {month_label(first)} to {month_label(last)} is used.")
     return Timeline(first, last - first + 1, calendar)
 
 

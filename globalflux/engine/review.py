@@ -1,6 +1,5 @@
 """The checks that need the whole record, made before any result is published."""
 
-import numpy as np
 import pandas as pd
 
 from globalflux.engine.band import NO_SHARE
@@ -9,9 +8,11 @@ from globalflux.errors import InputError, listing
 from globalflux.grid.months import month_label
 from globalflux.grid.regrid import ratio
 from globalflux.notes import Notes
+from globalflux.quantities import TABLE_QUANTITIES
 from globalflux.read.checks import CONTINENTAL_KM2, judge_precipitation
 
 _JUMP_DEGREES = 5
+_USUAL_MEAN_FLUX = 15  # g C m-2 a day, at most
 _ODD = 8  # times wetter or drier than usual; a slip between days and months is 30
 
 
@@ -43,8 +44,12 @@ def _review_coverage(totals: Totals, notes: Notes) -> None:
                 f"scenarios.{variant.name}: no land cell has all the model's inputs.\n"
                 "Check that they cover the same land; `globalflux inspect` shows each file."
             )
-        if not np.isfinite(integral).all():
-            raise InputError(f"scenarios.{variant.name}: the flux overflows.\nCheck the model's parameters.")
+        if not (mean := integral.sum() / area.sum()) <= _USUAL_MEAN_FLUX:
+            doubt = f"scenarios.{variant.name}: the flux averages {mean:.3g} g C m-2 a day; the world's soils give 1.5."
+            mend = "Check the parameters: an exponent such as Q is ln(Q10) / 10, not Q10."
+            if not mean <= TABLE_QUANTITIES["flux"].highest:
+                raise InputError(f"{doubt}\n{mend}")
+            notes.warn(f"{doubt} {mend}")
         if variant.annual:
             continue
         if (share := missing.min() / (area + missing).max()) > 0.005:

@@ -8,7 +8,7 @@ import numpy as np
 from globalflux.arrays import Array
 from globalflux.errors import InputError
 from globalflux.notes import Notes
-from globalflux.quantities import CLASSES, LAND_FRACTION, Quantity
+from globalflux.quantities import CLASSES, LAND_FRACTION, SOIL_WATER, Quantity
 from globalflux.read.decoding import Tally
 from globalflux.read.diagnosis import quoted
 from globalflux.read.layer import Cells, Layer
@@ -89,11 +89,13 @@ def checked(layer: Layer, notes: Notes) -> tuple[Layer, Sample]:
     if (
         piece.unit.scale == 0.01
         and not piece.unit.per_cell
-        and layer.quantity.unit == "1"
+        and layer.quantity.unit in ("1", "m3/m3")
         and 0 < sample.high <= 0.0101
     ):
         doubt = f"{layer.name}: '{layer.variable}' is labelled {piece.unit_text} but never exceeds 1."
         mend = f"If it is a fraction, add `units: 1` to {layer.key}; if it is percent, `units: '%'`."
+        if layer.quantity is SOIL_WATER:
+            raise InputError(f"{doubt}\nIf it is a fraction, give `units: m3/m3` in {layer.key}.")
         if layer.quantity is LAND_FRACTION or not layer.units_stated:
             if sample.whole_maps or layer.quantity is LAND_FRACTION:
                 raise InputError(f"{doubt}\n{mend}")

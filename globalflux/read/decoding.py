@@ -19,6 +19,7 @@ _USUAL_FILLS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999
 _USUAL_FILLS += (9999, 9999.9, 99999, 999999, 999, 999.9, -32768, -32767, 65535, -2147483647, -2147483648)  # type: ignore[assignment]
 _HUGE = 1e19
 _MODIS_CODES = (32761, 32767)
+_BYTE_CODES = range(248, 256)  # as in MODIS leaf area
 _ROUNDING = 1e-4
 
 
@@ -126,7 +127,7 @@ def _screen(
     converted = values * scale.astype(values.dtype) + shift.astype(values.dtype)
     beyond = ((converted < quantity.lowest - _ROUNDING) | (converted > quantity.highest + _ROUNDING)) & ~outside
     suspects = values[beyond]
-    usual = np.array((*_USUAL_FILLS, 255) if dtype == np.uint8 else _USUAL_FILLS, values.dtype)
+    usual = np.array((*_USUAL_FILLS, *_BYTE_CODES) if dtype == np.uint8 else _USUAL_FILLS, values.dtype)
     filled = (values >= codes[0]) & (values <= codes[1]) & ~outside
     filled[beyond] |= (
         np.isin(suspects, usual)

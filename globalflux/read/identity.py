@@ -1,5 +1,6 @@
 """Whether a variable is what its place in the recipe needs. A wrong one often has a right unit and plausible values."""
 
+import re
 from pathlib import Path
 
 from globalflux.errors import InputError
@@ -9,7 +10,13 @@ from globalflux.read.coordinates import recognised
 from globalflux.read.header import Header, Variable
 from globalflux.read.names import words_in
 
-_EXTREMES = {"tmax", "tmin", "tmx", "tmn", "tasmax", "tasmin", "mx2t", "mn2t", "dtr"}
+_EXTREME = re.compile(r"t(as|2m)?_?(max|min)|tm[xn]|m[xn]2t")
+# What lies beside each quantity in the same downloads, with the same unit: short names, and words of a description.
+_LOOKALIKES = {
+    "precipitation": ("pet aet pev evap evspsbl runoff swe cmi", r"evapo|runoff|deficit"),
+    "temperature": ("dtr d2m", r"dew ?point|diurnal"),
+    "npp": ("gpp nee nep nbp", r"gross primary|net (ecosystem|biome)|respiration"),
+}
 _PARTS_OF_PRECIPITATION = {"precc", "precl", "prc", "prsn", "cp", "lsp", "cprat", "sf"}
 _NAMELESS = ("values", "band_data", "band1", "__xarray_dataarray_variable__")
 
@@ -21,6 +28,7 @@ def check_identity(header: Header, variable: Variable, named: bool, quantity: Qu
     holds = f"{header.name} holds '{variable.name}'" + f" ({description})" * bool(description)
     is_member = ".sum." in key or ".mean." in key
     other = next((each for each in QUANTITIES.values() if recognised(variable, each)), quantity)
+    words = {name} | (words_in(Path(header.name).name) if name in _NAMELESS else set())
     doubt = mend = ""
     if "anomal" in f"{name} {description}".lower() and not is_member:
         doubt, mend = "an anomaly", "Add it to its climatology with `sum: [...]`."
@@ -30,6 +38,8 @@ def check_identity(header: Header, variable: Variable, named: bool, quantity: Qu
         name == "sftof" or variable.text("standard_name") == "sea_area_fraction"
     ):
         doubt, mend = "the share of sea", "Give the land's share, such as sftlf."
+    elif alike := _lookalike(variable, words, description, quantity):
+        doubt, mend = f"another quantity ({alike})", "Check that it is the file you meant."
     elif not recognised(variable, quantity) and other is not quantity and other.needs_unit and quantity.needs_unit:
         doubt, mend = other.name.replace("_", " "), "Check whether two files were swapped."
     if doubt and not named:
@@ -37,12 +47,18 @@ def check_identity(header: Header, variable: Variable, named: bool, quantity: Qu
             f"{holds}, which is {doubt}, but {key} needs {needed}.\n"
             f"{mend} To use it as it is, add `variable: {variable.name}`."
         )
-    words = {name} | (words_in(Path(header.name).name) if name in _NAMELESS else set())
     if doubt:
         notes.warn(f"{holds}, which is {doubt}, but is used as {key}.")
-    elif quantity.name == "temperature" and words & _EXTREMES and not is_member:
+    elif quantity.name == "temperature" and any(map(_EXTREME.fullmatch, words)) and not is_member:
         notes.warn(f"{key} seems to be a daily extreme, not the mean temperature. Use `mean: [minimum, maximum]`.")
     elif not (named or is_member or recognised(variable, quantity) or name in _NAMELESS or quantity.name == "zone"):
         (notes.warn if quantity.needs_unit else notes.assume)(
             f"{holds}, which is used as the {needed}, being its only variable."
         )
+
+
+def _lookalike(variable: Variable, words: set[str], description: str, quantity: Quantity) -> str | None:
+    if quantity.name not in _LOOKALIKES or recognised(variable, quantity) or words & set(quantity.variables):
+        return None
+    names, pattern = _LOOKALIKES[quantity.name]
+    return next(iter(words & set(names.split())), description if re.search(pattern, description.lower()) else None)

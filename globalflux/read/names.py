@@ -27,8 +27,8 @@ _PATTERNS = [
         rf"{_YEAR}\D.*?(?<!\d){_SHORT_MONTH}(?=\D*$)",
         _NAMED_MONTH,
         rf"{_SHORT_MONTH}(?![a-z])",
-        rf"a{_YEAR}001",  # MODIS
-        r"(?P<year>\d{1,4})(?=ad|ce)",  # HYDE
+        rf"(a|doy){_YEAR}001",  # MODIS
+        r"(?P<year>\d{1,5})(?P<era>ad|ce|bc)",  # HYDE
         _YEAR,
     )
 ]
@@ -40,6 +40,8 @@ def dates_from_names(names: list[str]) -> Stamps | None:
 
     >>> dates_from_names(["wc2.1_10m_prec_1.tif", "wc2.1_10m_prec_10.tif", "wc2.1_10m_prec_2.tif"]).months.tolist()
     [0, 9, 1]
+    >>> (dates_from_names(["cropland1000BC.asc", "cropland0AD.asc"]).months // 12).tolist()
+    [-1000, 0]
     """
     plain = [_NOT_DATES.sub("~", name.lower()) for name in names]
     for pattern in _PATTERNS:
@@ -56,12 +58,23 @@ def words_in(name: str) -> set[str]:
 
 
 def year_in_name(name: str) -> int | None:
-    years = _PATTERNS[-1].findall(_NOT_DATES.sub("~", name.lower()))
+    years = re.findall(rf"(?<!\d){_YEAR}(?:001)?(?!\d)", _NOT_DATES.sub("~", name.lower()))
     return int(years[0]) if len(years) == 1 else None
 
 
+def year_of_map(name: str) -> int | None:
+    """The one year that a map is of, where its name leaves no doubt.
+
+    >>> [year_of_map(name) for name in ("MOD17A3.A2004001.tif", "npp_2004.tif", "Potter1993.nc", "mean_2010.nc")]
+    [2004, 2004, None, None]
+    """
+    year = year_in_name(name)
+    stands_alone = re.search(rf"(?<![a-z])(a|doy|y|npp)?{year}", name.lower())
+    return year if stands_alone and not words_in(name) & {"mean", "avg", "clim", "climatology"} else None
+
+
 def _stamps(dates: list[dict[str, str]]) -> Stamps:
-    years = np.array([int(date.get("year", 0)) for date in dates])
+    years = np.array([int(date.get("year", 0)) * (-1 if date.get("era") == "bc" else 1) for date in dates])
     if "month" not in dates[0]:
         return Stamps.of_years(years)
     texts = [date["month"] for date in dates]

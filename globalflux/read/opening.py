@@ -17,8 +17,8 @@ from globalflux.read.gdal import BAND
 from globalflux.read.header import Header, Variable
 from globalflux.read.identity import check_identity
 from globalflux.read.layer import Layer, Piece
-from globalflux.read.names import dates_from_names, year_in_name
-from globalflux.read.products import is_share_of_cell, settle_unit
+from globalflux.read.names import dates_from_names, year_in_name, year_of_map
+from globalflux.read.products import is_one_hour_of_day, is_share_of_cell, settle_unit
 from globalflux.read.schedule import Schedule, make_schedule
 from globalflux.read.stamps import Stamps, read_stamps, time_coordinate
 from globalflux.recipe.source import Source
@@ -61,19 +61,25 @@ def open_layer(
         ):
             part.placement = first.placement
     one_map = len(parts) == first.cube.shape[0] == 1 and quantity.may_be_static and not keep_dates
-    if quantity.name == "npp" and first.stamps and first.stamps.lengths is not None and first.stamps.lengths[0] < 300:
-        one_map = False  # its bounds say that it covers less than a year
-    schedule = Schedule.static() if one_map else _schedule(parts, source, key, notes)
+    if one_map:
+        schedule = _date_of_npp(first, source, key, notes) if quantity.name == "npp" else Schedule.static()
+    else:
+        schedule = _schedule(parts, source, key, notes)
     pieces = []
     for part in parts:
         unit, text = (Unit(), "1") if quantity is CLASSES else settle_unit(
             part.header, part.variable, part.stamps, schedule, source.units, quantity, key, notes
         )  # fmt: skip
         if source.scale != 1 and (own := numbers(part.variable, "scale_factor")) not in ([], [1]):
-            notes.warn(f"{key}: the file's own scale of {own[0]:g} is applied, and then the recipe's {source.scale:g}.")
+            notes.warn(
+                f"{key}: the file's own scale of {own[0]:g} is applied, and then the recipe's {source.scale:g}. "
+                "If once is enough, remove `scale`."
+            )
         packing = Packing.of(part.variable, source.scale, source.offset, source.missing)
         place_in_file = part.placement.rows, part.placement.columns
         pieces.append(Piece(part.header.name, part.cube, packing, unit or Unit(), text, *place_in_file))
+    if quantity.unit == "degC" and is_one_hour_of_day(first.variable, first.stamps):
+        notes.warn(f"{key}: {name} seems to hold one hour of each day, not the day's mean. Download all the hours.")
     if "crs" in first.header.attrs and not first.header.attrs["crs"]:
         notes.assume(f"{key}: {name} names no coordinate system, and is read as degrees of latitude and longitude.")
     codes, meanings = numbers(first.variable, "flag_values"), first.variable.text("flag_meanings").split()
@@ -158,6 +164,16 @@ def _schedule(parts: list[_Part], source: Source, key: str, notes: Notes) -> Sch
             "in a row, or `start: YYYY` for years."
         )
     return make_schedule([(p.header.name, s) for p, s in zip(parts, dated, strict=True)], source.stamps, key, notes)
+
+
+def _date_of_npp(part: _Part, source: Source, key: str, notes: Notes) -> Schedule:
+    """One map may be of one year or a mean of many, whose stamp means nothing. Only bounds or its name can tell."""
+    lengths, name = None if part.stamps is None else part.stamps.lengths, Path(part.header.name).name
+    if source.start or (lengths is not None and lengths[0] < 370):
+        return _schedule([part], source, key, notes)
+    if lengths is None and (year := year_of_map(name)):
+        return make_schedule([(name, Stamps.of_years(np.array([year])))], None, key, notes)
+    return Schedule.static()
 
 
 def _named_by_year(parts: list[_Part]) -> bool:

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from globalflux.errors import InputError
 from globalflux.notes import Notes
 from globalflux.quantities import PRECIPITATION, Quantity
@@ -45,7 +47,9 @@ def settle_unit(
     elif stated is not None:
         return unit, text
     mend = (
-        "Add `units: m/day` (ERA5's monthly means) or `units: m/month`"
+        "Its means by hour of day are metres an hour. Download plain monthly means, or add `units: m/h`"
+        if monthly and by_hour and variable.name == "tp"
+        else "Add `units: m/day` (ERA5's monthly means) or `units: m/month`"
         if monthly
         else "ERA5-Land's hours accumulate through the day: use its monthly means. Otherwise add `units: m/h` (ERA5's "
         "hours, or their daily mean) or `units: m/day` (daily sums)"
@@ -64,6 +68,14 @@ def _is_era5_monthly(header: Header, variable: Variable) -> bool:
     return variable.text("GRIB_stepType") == "avgad" or (
         "grib_to_netcdf" in history and not variable.text("GRIB_stepType")
     )
+
+
+def is_one_hour_of_day(variable: Variable, stamps: Stamps | None) -> bool:
+    """Whether ECMWF's steps all fall at one hour. Its means are stamped at midnight, and CDO's have bounds."""
+    if stamps is None or stamps.lengths is not None or not variable.text("GRIB_stepType"):
+        return False
+    hours = np.unique(np.round(24 * (stamps.day % 1), 2))
+    return len(hours) == 1 and hours[0] > 0 and hours[0] % 1 == 0
 
 
 def is_share_of_cell(header: Header, variable: Variable) -> bool:

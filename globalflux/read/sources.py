@@ -82,6 +82,9 @@ class Opener:
     def _field(self, source: Source, quantity: Quantity, key: str, whole: bool = True) -> Field:
         if source.path is None:
             how, members = ("sum", source.sum) if source.sum else ("mean", source.mean or [])
+            files = [each.model_dump_json() for each in members if isinstance(each.path, str | list)]
+            if len(set(files)) < len(files):
+                raise InputError(f"{key}.{how} names the same source twice.\nGive each of its members once.")
             parts = [self._field(each, quantity, f"{key}.{how}.{n}", whole=False) for n, each in enumerate(members)]
             weight = 1 if source.sum else 1 / len(parts)
             terms = tuple((weight * own, layer) for part in parts for own, layer in part.terms)

@@ -84,19 +84,25 @@ def is_vector(source: ZoneSource) -> bool:
     return source.field is not None or source.path.lower().endswith(_SUFFIXES)
 
 
-def open_polygons(source: ZoneSource, key: str, opener: Opener) -> Polygons:
+def vector_fields(path: Path) -> dict[str, list[str]]:
+    """The fields of each layer that has shapes."""
     pyogrio = require("pyogrio", "vector", "Reading zones from a vector file")
-    path = Path(source.path)
     if not path.exists():
-        raise InputError(f"{source.path} does not exist.\nGive {key} the path of a local vector file.")
+        raise InputError(f"{path} does not exist.\nGive the path of a local vector file.")
     try:
-        layers = [name for name, geometry in pyogrio.list_layers(path) if geometry]
-        if source.layer not in layers and (source.layer is not None or len(layers) != 1):
-            raise InputError(f"{path} holds the layers {listing(layers)}.\nChoose one with `layer: NAME` in {key}.")
-        layer = source.layer or layers[0]
-        fields = [str(name) for name in pyogrio.read_info(path, layer=layer)["fields"]]
+        layers = [str(name) for name, geometry in pyogrio.list_layers(path) if geometry]
+        return {layer: [str(name) for name in pyogrio.read_info(path, layer=layer)["fields"]] for layer in layers}
     except RuntimeError as error:
         raise InputError(f"{path} cannot be read as a vector file ({error}).\nSave it as a GeoPackage.") from error
+
+
+def open_polygons(source: ZoneSource, key: str, opener: Opener) -> Polygons:
+    layers = vector_fields(path := Path(source.path))
+    import pyogrio
+
+    if source.layer not in layers and (source.layer is not None or len(layers) != 1):
+        raise InputError(f"{path} holds the layers {listing(layers)}.\nChoose one with `layer: NAME` in {key}.")
+    fields = layers[layer := source.layer or next(iter(layers))]
     named = [name for name in fields if name == source.field] or [
         name for name in fields if name.lower() == (source.field or name).lower()
     ]
@@ -111,11 +117,11 @@ def open_polygons(source: ZoneSource, key: str, opener: Opener) -> Polygons:
         opener.notes.assume(f"{key}: {path} names no coordinate system, and is read as degrees.")
     outlines = _outlines(str(path), layer, named[0], fingerprint)
     if wide := [
-        name for name, parts in outlines.items() if any(300 < east - west < 359.9 for (west, _, east, _), _ in parts)
+        name for name, parts in outlines.items() if any(200 < east - west < 359.9 for (west, _, east, _), _ in parts)
     ]:
         opener.notes.warn(
-            f"{key}: {listing(wide, 5)} reaches nearly around the globe. If it should cross 180 degrees, "
-            "split it there."
+            f"{key}: {listing(wide, 5)} reaches most of the way around the globe. If it should cross 180 "
+            "degrees, split it there."
         )
     zones = tuple(outlines)
     return Polygons(key, str(path), layer, named[0], fingerprint, zones)

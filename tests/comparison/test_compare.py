@@ -54,6 +54,13 @@ def test_monthly_npp_is_matched_by_year(study, run):
     assert (row.soil_respiration_pgc, row.npp_pgc) == (pg(FLUX.sel(year=[2005, 2006]).mean("year")), pg(NPP))
 
 
+def test_one_map_named_by_its_year_meets_that_year(study, run):
+    row = whole(globalflux.compare(run, npp=study.tiff(NPP, "NPP_2004.tif"), units="gC/m2/yr"), "npp")
+    assert row.soil_respiration_pgc == pg(FLUX.sel(year=2004))
+    with pytest.raises(InputError, match="another quantity"):
+        globalflux.compare(run, npp=study.tiff(NPP, "GPP_2004.tif"), units="gC/m2/yr")
+
+
 def test_fine_modis_npp_with_fill_codes_and_dry_matter(study):
     run = study.run(DATA)
     fine = xr.full_like(fraction(10), 5000, "i2").where(fraction(10).lon % 30 > 10, 32765).astype("i2")

@@ -74,7 +74,7 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     "where",
     [
         ("globalflux.engine.kernel", "compute_block", 6),
-        ("globalflux.write.zarr", "write_chunk", 150),
+        ("globalflux.write.zarr", "write_chunk", 5),
         ("globalflux.engine.outputs", "write_geotiff", 1),
         ("globalflux.write.folder", "Folder._discard", 4),
         ("globalflux.write.folder", "Folder.clear_private", 1),
@@ -104,7 +104,7 @@ def test_ctrl_c(study, recipe, computed, number):
     assert len(computed) < BLOCKS
 
 
-@pytest.mark.parametrize(("module", "name", "fatal"), [(kernel.zarr, "write_chunk", 60), (outputs, "write_netcdf", 2)])
+@pytest.mark.parametrize(("module", "name", "fatal"), [(kernel.zarr, "write_chunk", 3), (outputs, "write_netcdf", 2)])
 def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
     original, calls = getattr(module, name), []
 
@@ -123,7 +123,7 @@ def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
     assert contents(study.path("out")) == contents(run(recipe, study.path("clean")).path)
 
 
-@pytest.mark.parametrize("most_bytes", [2_000, 30_000, 100_000])
+@pytest.mark.parametrize("most_bytes", [2_000, 30_000, 60_000])
 def test_writes_that_the_system_refuses(study, recipe, most_bytes):
     limit = (
         f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({most_bytes},) * 2); from globalflux.cli import "

@@ -9,6 +9,7 @@ import pytest
 import shapely
 import xarray as xr
 
+import globalflux
 from tests.climate import areas, climate, expected, fraction, integral, model_b, model_d, said, totals, with_units
 
 DATA = climate()
@@ -143,6 +144,11 @@ def test_overlapping_polygons_still_add_up(study):
     result = study.run(DATA, zones={"z": source})
     assert result.annual.query("zoning == 'z'").total_pgc.sum() == pytest.approx(totals(result).sum())
     assert said(result, "several polygons")
+
+
+def test_inspect_names_a_vector_files_fields(study):
+    path = save_polygons(study, "z.geojson", {"a": shapely.box(0, 30, 20, 50)})["path"]
+    assert globalflux.inspect(path)[0].facts["fields"] == "name"
 
 
 def test_bad_vector_files(study):

@@ -3,8 +3,9 @@
 import netCDF4
 import numpy as np
 import pytest
+import xarray as xr
 
-from tests.climate import areas, climate, days, expected, fraction, said, totals, with_units
+from tests.climate import areas, climate, days, expected, fraction, integral, said, totals, with_units
 
 DATA = climate()
 DAYS = days(DATA)
@@ -183,9 +184,44 @@ def test_a_variable_that_is_something_else(study):
     assert "only a part" in study.refusal(DATA.tas, DATA.pr.rename("prc"))
     assert "share of sea" in study.refusal(DATA, land=LAND.rename("sftof"))
     assert "looks like degC" in study.refusal(with_units(DATA.tas, "degF"), DATA.pr)
-    assert "'pet'" in study.run(DATA.tas, DATA.pr.rename("pet")).manifest["warnings"][0]
+    assert "'pet'" in study.run(DATA.tas, DATA.pr.rename("wet")).manifest["warnings"][0]
 
 
 def test_odd_months_and_years(study):
     assert "2003-05" in study.refusal(DATA.tas, DATA.pr.where(DATA.time != DATA.time[4], 0))
     assert said(study.run(DATA.tas.where(DATA.time.dt.year == 2003, 0), DATA.pr), "jumps")
+
+
+def test_evaporation_is_not_rain_and_a_mean_needs_two_sources(study):
+    assert "another quantity (pet)" in study.refusal(DATA.tas, DATA.pr.rename("pet"))
+    path = study.save(DATA)
+    assert "same source twice" in study.refusal({"mean": [path, path]}, path)
+
+
+def test_rain_per_six_hours(study):
+    assert study.totals(DATA.tas, with_units(DATA.pr / DAYS / 4, "mm/6h").rename("pr")) == expected(DATA)
+
+
+def test_era5_at_one_hour_of_the_day(study):
+    noon = DATA.tas.assign_coords(time=DATA.time + np.timedelta64(12, "h")).assign_attrs(GRIB_stepType="avgua")
+    assert said(study.run(noon, DATA.pr), "one hour of each day")
+    assert not said(study.run(noon.assign_coords(time=DATA.time), DATA.pr), "one hour of each day")
+
+
+def test_q10_typed_as_q(study):
+    scenarios = {"slip": {"parameters": {"F": 1.33, "Q": 1.49, "K": 1.63}}}
+    assert "not Q10" in study.refusal(DATA, scenarios=scenarios)
+
+
+def test_site_drivers_with_modis_codes_or_a_false_percent(study):
+    leaves = xr.full_like(fraction(), 20, "u1").where(DATA.lon > 0, 254).astype("u1")
+    inputs = {
+        "soil_temperature": study.save(DATA.tas.rename("tsl")),
+        "soil_water": 0.2,
+        "lai": {"path": study.tiff(leaves), "scale": 0.1},
+    }
+    keys = {"scenarios": {"baseline": {"model": "norman-lai", "parameters": "norman"}}}
+    flux = (0.135 + 0.054 * 2) * 20 * np.exp(0.069 * (DATA.tas - 25)) * 12.011e-6 * 86400
+    assert study.totals(DATA, inputs=inputs, **keys) == pytest.approx(integral(flux, DATA.lon > 0), rel=1e-5)
+    inputs["soil_water"] = {"path": study.save((DATA.pr * 0 + 0.2).rename("swvl1")), "units": "%"}
+    assert "never exceeds 1" in study.refusal(DATA, inputs=inputs, **keys)
