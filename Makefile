@@ -8,7 +8,7 @@ run: .venv/base
 	$(BIN)/globalflux run $(ARGS)
 
 test: .venv/dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

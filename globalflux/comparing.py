@@ -1,7 +1,7 @@
 """Comparing a finished run, and adding the outcome to its folder and its report."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
@@ -86,3 +86,15 @@ def add_comparisons(folder: Folder, section: Compare, prepared: dict[str, Prepar
         remove(folder.staged)
         raise
     return open_run(folder.path)
+
+
+def keep_comparisons(folder: Folder, manifest: dict[str, Any], renewed: Iterable[str]) -> list[str]:
+    """When a run is made again to replace a lost file, carry its comparisons into the new manifest. Their files."""
+    earlier, kept = folder.manifest or {}, []
+    asked = earlier.get("recipe", {}).get("compare", {})
+    for kind, about in earlier.get("comparisons", {}).items():
+        if kind in asked and kind not in renewed and all((folder.path / name).exists() for name in about["files"]):
+            manifest.setdefault("comparisons", {})[kind] = about
+            manifest["recipe"].setdefault("compare", {})[kind] = asked[kind]
+            kept += about["files"]
+    return kept

@@ -108,7 +108,8 @@ def fit(
                 "Give more varied rows, choose a simpler model, or hold parameters with --fix."
             )
         tables = results.write("fits", fits_table(outcomes)), results.write("parameters", parameters_table(outcomes))
-        write_fit_files(outcomes, records.name, results.folder)
+        if parameters is None:  # a score must not replace a fit that a recipe rests on
+            write_fit_files(outcomes, records.name, results.folder)
         results.sections += fit_sections(outcomes, *tables, validate_by, results.gallery)
         if residuals:
             _add_residuals(list(zip(methods * len(groups), outcomes, strict=True)), results, notes)
@@ -163,9 +164,9 @@ def _usable_rows(
     if any(model.logarithmic for model in models):
         records.drop(rows.flux <= -1, "the flux is -1 or less, for which models A and C have no logarithm")
     if timed:
-        rows.marks.update(time=records.times, chamber=records.labels("chamber").codes)
+        rows.marks.update(time=records.times, chamber=records.places("site", "plot", "chamber"))
     if rain_pulse:
-        rows = replace(rows, drivers=rows.drivers | {"days_since_rain": palmroth.days_since_rain(records)})
+        rows = replace(rows, drivers=rows.drivers | {"days_since_rain": palmroth.days_since_rain(records, groups)})
     if validate_by is not None:
         blocks = records.labels_of(validate_by)
         records.drop(np.asarray(blocks.isin(["", "NaT"])), f"{validate_by} is empty")

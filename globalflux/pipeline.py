@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from globalflux.comparing import add_comparisons
+from globalflux.comparing import add_comparisons, keep_comparisons
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.engine.cluster import choose_target, connect
 from globalflux.engine.job import Job, prepare_job
@@ -71,7 +71,7 @@ def run(
                     progress_bar("Computing", len(plan.blocks), finished, progress) as advance,
                 ):
                     run_blocks(work, blocks, connection, advance)
-            _publish(checked, opener, work, comparisons, folder)
+            _publish(checked, opener, work, comparisons, folder, overwrite)
         except InputError:
             if work.folder.exists():  # so that the mended input needs no --overwrite
                 (work.folder / "refused").touch()
@@ -121,7 +121,9 @@ def _work_folder(folder: Folder, identity: str, plan: Plan, overwrite: bool) -> 
     return own
 
 
-def _publish(recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: Folder) -> None:
+def _publish(
+    recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: Folder, overwrite: bool
+) -> None:
     if changed := opener.changed():
         remove(work.folder)
         raise InputError(f"{listing(changed, 3)} changed during the run.\nGive the command again once it is complete.")
@@ -129,11 +131,12 @@ def _publish(recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, 
     review(totals, opener.notes)
     write_outputs(work, totals, recipe.title, folder.staged)
     manifest = describe_run(recipe, totals, opener.fingerprints, opener.notes)
-    result = SavedRun(folder.staged, manifest, folder.staged)
-    if recipe.outputs.report or comparisons:
+    kept = [] if overwrite else keep_comparisons(folder, manifest, comparisons)
+    result = SavedRun(folder.path, manifest, folder.staged)
+    if recipe.outputs.report or comparisons or kept:
         make_comparisons(result, comparisons, folder)
-    if recipe.outputs.report:
+    if recipe.outputs.report or kept:
         from globalflux.report.run import write_run_report
 
         write_run_report(result, folder.staged)
-    folder.publish(manifest)
+    folder.publish(manifest, kept)

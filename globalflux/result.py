@@ -67,7 +67,7 @@ class Result(Saved):
         import rioxarray  # noqa: F401
         import xarray as xr
 
-        if scenario not in self.scenarios:
+        if (scenario := str(scenario)) not in self.scenarios:
             raise InputError(f"{self.path} has no scenario '{scenario}'.\n{suggest(scenario, self.scenarios)}")
         files = self.manifest["scenarios"][scenario]["files"]
         if "netcdf" in files:

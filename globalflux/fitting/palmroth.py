@@ -78,18 +78,28 @@ def with_pulse(base: Estimator, held: Parameters, rows: Rows, start: Parameters 
     return Solution(second.parameters, first.errors | second.errors)
 
 
-def days_since_rain(records: Records) -> Array:
-    """For each row, whole days since a day of rain that followed a dry day; 0 before the first."""
+def days_since_rain(records: Records, groups: pd.Categorical) -> Array:
+    """For each row, whole days since a day of rain that followed a dry day at its site; 0 before the first."""
     rain = records.measure("precipitation")
     if rain.per not in ("step", "day"):
         raise InputError(
             "the rain pulse needs each reading's own rain.\nGive it with --column precipitation=HEADER:mm."
         )
-    frame = pd.DataFrame({"rain": rain.values, "water": records.values("soil_water")}).groupby(records.times).mean()
-    daily = frame.resample("D").agg({"rain": "sum" if rain.per == "step" else "mean", "water": "mean"})
-    events = daily.index[(daily.rain >= RAIN_EVENT_MM) & (daily.water.ffill().shift() < MOIST)].to_numpy("M8[D]")
-    if not len(events):
-        return np.zeros(len(records.kept))
-    day = records.times.astype("M8[D]")
-    last = np.searchsorted(events, day, side="right") - 1
-    return np.where(last >= 0, (day - events[last]) / np.timedelta64(1, "D"), 0)
+    columns = {"rain": rain.values, "water": records.values("soil_water"), "time": records.times}
+    frame = pd.DataFrame(columns | {"chamber": records.places("plot", "chamber")})
+    keys, used = [groups.codes, records.places("site")], records.selected & ~np.isnat(records.times)
+    since = np.zeros(len(frame))
+    for _, own in frame[used].groupby([key[used] for key in keys]):
+        if len(events := _rain_events(own, "sum" if rain.per == "step" else "mean")):
+            day = own.time.to_numpy("M8[D]")
+            last = np.searchsorted(events, day, side="right") - 1
+            since[own.index] = np.where(last >= 0, (day - events[last]) / np.timedelta64(1, "D"), 0)
+    return since
+
+
+def _rain_events(site: pd.DataFrame, to_daily: str) -> Array:
+    """Each chamber's rows repeat the same rain, so a day's is that of the chamber with the fullest record."""
+    steps = site.groupby(["chamber", "time"], as_index=False).rain.mean()
+    rain = steps.groupby(["chamber", steps.time.dt.floor("D")]).rain.agg(to_daily).groupby("time").max()
+    water_before = site.set_index("time").water.resample("D").mean().ffill().shift()
+    return rain.index[(rain >= RAIN_EVENT_MM) & (water_before[rain.index] < MOIST)].to_numpy("M8[D]")

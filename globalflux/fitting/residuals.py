@@ -112,7 +112,8 @@ def _arima(series: Array, split: int) -> dict[str, Any]:
                 fits.append(ARIMA(training, order=(p, d, q)).fit(cov_type="none", low_memory=True))
             except (np.linalg.LinAlgError, ValueError):
                 continue
-        if not (fits := [each for each in fits if np.isfinite(each.aic)]):
+        # A moving average at the edge of invertibility can win on AIC, and then forecasts badly.
+        if not (fits := [each for each in fits if np.isfinite(each.aic) and np.all(np.abs(each.maroots) > 1.02)]):
             raise Undetermined("no ARIMA can be fitted to it")
         best = min(fits, key=lambda each: each.aic)
         errors = best.model.clone(series[start:]).filter(best.params, cov_type="none").resid[split - start :]

@@ -74,7 +74,7 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     "where",
     [
         ("globalflux.engine.kernel", "compute_block", 6),
-        ("globalflux.write.zarr", "write_chunk", 5),
+        ("globalflux.write.zarr", "write_chunk", 8),
         ("globalflux.engine.outputs", "write_geotiff", 1),
         ("globalflux.write.folder", "Folder._discard", 4),
         ("globalflux.write.folder", "Folder.clear_private", 1),
@@ -166,8 +166,11 @@ def test_the_same_run_is_not_repeated(study, recipe, computed):
     first = run(recipe, study.path("out"))
     assert run(recipe, first.path).manifest == first.manifest
     assert len(computed) == BLOCKS
+    compared = globalflux.compare(first).table("npp")
     (first.path / "baseline.nc").unlink()
-    assert (run(recipe, first.path).path / "baseline.nc").exists()
+    mended = run(recipe, first.path)
+    assert (mended.path / "baseline.nc").exists() and mended.table("npp").equals(compared)
+    assert "npp.csv" in mended.manifest["files"] and "Miami" in mended.file("report.html").read_text()
 
 
 def test_an_earlier_run_stays_whole_until_the_new_one_is(study, recipe):

@@ -138,14 +138,40 @@ def test_palmroths_two_stages(tmp_path):
     assert found["c"] / found["b"] == pytest.approx(8 / 70, rel=0.1)  # daily means blur a steep curve
 
 
-def test_palmroths_rain_pulse(tmp_path):
+def pulsed(wet_day=0, mm=1.0):
     table = hourly(96)
     day = np.arange(len(table)) // 24
-    since = np.where(day >= 12, day % 12, 0)
-    table["rain (mm)"] = np.where(day % 12 == 0, 1.0, 0)
-    table[FLUX] = TRUTH["palmroth"][1](table) * (1 + 2 * since * np.exp(-1.6 * since))
-    found = values(globalflux.fit(table, "palmroth", tmp_path, rain_pulse=True))
+    since = np.where(day >= 12 + wet_day, (day - wet_day) % 12, 0)
+    table["rain (mm)"] = np.where((day % 12 == wet_day) & (day >= 12), mm, 0)
+    return table.assign(**{FLUX: TRUTH["palmroth"][1](table) * (1 + 2 * since * np.exp(-1.6 * since))})
+
+
+@pytest.mark.parametrize("options", [{}, {"where": {"site": "a"}}])
+def test_palmroths_rain_pulse_follows_each_sites_own_rain(tmp_path, options):
+    table = pd.concat([pulsed().assign(site="a"), pulsed(11).assign(site="b")])
+    found = values(globalflux.fit(table, "palmroth", tmp_path, rain_pulse=True, **options))
     assert found == pytest.approx(TRUTH["palmroth"][0] | {"d1": 2, "d2": -1.6}, rel=0.01)
+
+
+def test_chambers_read_in_turn_do_not_multiply_the_rain(tmp_path):
+    drizzle = pulsed(mm=3 / 24)
+    table = pd.concat(drizzle.assign(chamber=n, time=drizzle.time + pd.Timedelta(minutes=5 * n)) for n in range(3))
+    with pytest.raises(InputError, match="too few readings follow rain"):
+        globalflux.fit(table, "palmroth", tmp_path, rain_pulse=True)
+
+
+def test_two_stages_keep_plots_apart(tmp_path):
+    table = hourly(96).assign(**{FLUX: TRUTH["palmroth"][1]})
+    plots = [table.assign(plot=1, **{FLUX: table[FLUX] * 0.4}), table[::4].assign(plot=2, **{FLUX: table[FLUX] * 1.6})]
+    found = values(globalflux.fit(pd.concat(plots), "palmroth", tmp_path, two_stage=True))
+    assert found["Rb"] == pytest.approx(
+        values(globalflux.fit(table, "palmroth", tmp_path, two_stage=True))["Rb"], rel=0.01
+    )
+
+
+def test_a_score_leaves_a_fit_file_alone(tmp_path):
+    fitted = globalflux.fit(records("B"), "B", tmp_path).file("B.json").read_text()
+    assert globalflux.fit(records("B"), "B", tmp_path, parameters="all").file("B.json").read_text() == fitted
 
 
 def test_monthly_models_refuse_hourly_rain(tmp_path):

@@ -184,7 +184,7 @@ def test_a_variable_that_is_something_else(study):
     assert "only a part" in study.refusal(DATA.tas, DATA.pr.rename("prc"))
     assert "share of sea" in study.refusal(DATA, land=LAND.rename("sftof"))
     assert "looks like degC" in study.refusal(with_units(DATA.tas, "degF"), DATA.pr)
-    assert "'pet'" in study.run(DATA.tas, DATA.pr.rename("wet")).manifest["warnings"][0]
+    assert "'wet'" in study.run(DATA.tas, DATA.pr.rename("wet")).manifest["warnings"][0]
 
 
 def test_odd_months_and_years(study):

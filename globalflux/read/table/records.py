@@ -49,6 +49,7 @@ class Records:
         self._named = {role: self._choose(role, text) for role, text in choices.columns.items()}
         for header, values in choices.where.items():
             self._select(header, [values] if isinstance(values, str | int | float) else values)
+        self.selected = self.kept  # by `where`, whether or not they are usable
 
     def _choose(self, role: str, text: str) -> Match:
         cuts = [len(text), *(index for index, character in enumerate(text) if character == ":")]
@@ -200,6 +201,11 @@ class Records:
     def labels(self, role: str) -> pd.Categorical:
         """A role's names, or `all` if the table has no such column."""
         return read_labels(self.sheet, self.match(role).column) if self.candidates(role) else self._one_group()
+
+    def places(self, *roles: str) -> Array:
+        """A number for each combination of these roles' names. Chambers are often numbered anew in each plot."""
+        names = [read_labels(self.sheet, match.column).codes for role in roles for match in self.candidates(role)]
+        return pd.Series(self.kept).groupby([self._one_group().codes, *names]).ngroup().to_numpy()
 
     def labels_of(self, header: str) -> pd.Categorical:
         """The names in a column. A table with times also has a `year`, `month` and `week`."""
