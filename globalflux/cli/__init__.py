@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import signal
 import sys
 from typing import Annotated
@@ -47,6 +48,8 @@ def main() -> None:
     # Imports make many objects and no garbage, and arrays are freed without the collector.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # The matrices here are small, and BLAS's idle threads would spin against ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     show_notes()
     try:
         app(prog_name="globalflux")
