@@ -1,4 +1,4 @@
-"""Make the inputs (about 6 GB, kept for next time), run the benchmarks and print their figures."""
+"""Make the inputs (about 10 GB with the outputs, kept for next time), run the benchmarks and print their figures."""
 
 import argparse
 import platform

@@ -1,5 +1,6 @@
-"""Timing one command."""
+"""Timing commands."""
 
+import os
 import shutil
 import statistics
 import subprocess
@@ -7,7 +8,6 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-GLOBALFLUX = [sys.executable, "-m", "globalflux"]
 # A child's peak memory starts at its parent's, so a small process in between starts the command.
 _STOPWATCH = """
 import resource, subprocess, sys, time
@@ -24,16 +24,35 @@ class Measure:
     megabytes: float
 
 
-def measure(name: str, command: list[object], out: Path, repeats: int = 3) -> Measure:
-    """The median wall time and the highest peak memory of whole processes, each into an empty `out`."""
-    runs = []
-    for _ in range(repeats):
-        shutil.rmtree(out, ignore_errors=True)
-        out.mkdir(parents=True)
-        done = subprocess.run([sys.executable, "-c", _STOPWATCH, *map(str, command)], capture_output=True, text=True)
-        if done.returncode:
-            sys.exit(f"{name} failed:\n{done.stderr}")
-        runs.append([float(number) for number in done.stdout.split()])
-    result = Measure(statistics.median(run[0] for run in runs), max(run[1] for run in runs))
-    print(f"  {name:<52}{result.seconds:7.1f} s{result.megabytes:8.0f} MB", flush=True)
-    return result
+@dataclass(frozen=True)
+class Command:
+    name: str
+    line: list[object]
+    out: Path
+
+
+def measure(*commands: Command, repeats: int = 3) -> list[Measure]:
+    """The median wall time and highest peak memory of each. They take turns, so a machine's drift hits all alike."""
+    rounds = [[_once(command) for command in commands] for _ in range(repeats)]
+    results = [
+        Measure(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs))
+        for runs in zip(*rounds, strict=True)
+    ]
+    for command, result in zip(commands, results, strict=True):
+        print(f"  {command.name:<52}{result.seconds:7.1f} s{result.megabytes:8.0f} MB", flush=True)
+    return results
+
+
+def _once(command: Command) -> Measure:
+    """A whole process, into an empty folder."""
+    shutil.rmtree(command.out, ignore_errors=True)
+    command.out.mkdir(parents=True)
+    os.sync()  # or the last command's files are written to disk on this one's time
+    done = subprocess.run([sys.executable, "-c", _STOPWATCH, *map(str, command.line)], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{command.name} failed:\n{done.stderr}")
+    return Measure(*map(float, done.stdout.split()))
+
+
+def globalflux_command(name: str, out: Path, *arguments: object) -> Command:
+    return Command(name, [sys.executable, "-m", "globalflux", *arguments, "--out", out], out)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import globalflux
-from benchmarks.measure import GLOBALFLUX, measure
+from benchmarks.measure import globalflux_command, measure
 from globalflux.models import CATALOGUE
 from globalflux.notes import log
 
@@ -26,7 +26,7 @@ def _with_flux(table: pd.DataFrame) -> pd.DataFrame:
 
 def _command(name: str, work: Path, table: pd.DataFrame, command: str, *options: str) -> None:
     table.to_csv(work / "table.csv", index=False, float_format="%.5g")
-    measure(name, [*GLOBALFLUX, command, work / "table.csv", *options, "--out", work / "out"], work / "out")
+    measure(globalflux_command(name, work / "out/table", command, work / "table.csv", *options))
 
 
 def fitting(work: Path) -> None:
@@ -36,15 +36,8 @@ def fitting(work: Path) -> None:
     _command(f"{sum(model.site for model in CATALOGUE.values())} site models on 100,000 rows", work, table, "fit")
     example = Path(__file__).parents[1] / "examples/synthetic-monthly.csv"
     fit = globalflux.fit(example, "B", work / "fit", validate_by="site", bootstrap=1000).file("B.json")
-    line = [
-        "run",
-        "raich-potter-1995",
-        "--set",
-        f"scenarios={{baseline: {{parameters: '{fit}'}}}}",
-        "--out",
-        work / "out",
-    ]
-    measure("1,000 draws on the built-in grids, with the report", [*GLOBALFLUX, *line], work / "out")
+    line = ["run", "raich-potter-1995", "--set", f"scenarios={{baseline: {{parameters: '{fit}'}}}}"]
+    measure(globalflux_command("1,000 draws on the built-in grids, with the report", work / "out/draws", *line))
 
 
 def million_rows(work: Path) -> None:

@@ -125,7 +125,7 @@ def _prepare_year(
     shares = [None if share is None else inputs.shares[share.key] for share in (variant.wetland, variant.disturbed)]
     wetland, disturbed = (share if share is None or len(share) == 1 else share[months] for share in shares)
     if not variant.annual:
-        return drivers, days, variant.blend.prepare(drivers, wetland, disturbed)
+        return drivers, days, variant.blend.prepare_cells(drivers, wetland, disturbed)
     drivers, days = annual_drivers(drivers, days), days.sum(keepdims=True)
     yearly_flux = variant.blend.prepare(drivers)
     return drivers, days, lambda parameters: yearly_flux(parameters) / np.float32(days[0])

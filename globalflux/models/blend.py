@@ -11,6 +11,8 @@ from globalflux.arrays import Array
 from globalflux.errors import InputError
 from globalflux.models.catalogue import CATALOGUE, Model, Parameters, find_model
 
+_FEW_CELLS = 0.2  # beyond this share, picking them out costs more than it saves
+
 
 @dataclass(frozen=True)
 class Blend:
@@ -39,6 +41,26 @@ class Blend:
             return partial(self.model.carbon, drivers)
         rest = sum(parts[1:], parts[0])
         return lambda parameters: self.model.carbon(drivers, parameters) * upland + rest
+
+    def prepare_cells(
+        self, drivers: Mapping[str, Array], wetland: Array | None, disturbed: Array | None
+    ) -> Callable[[Parameters], Array]:
+        """`prepare` for arrays of (steps, cells). Most cells are upland alone, and need no blending."""
+        shares = [share for share in (wetland, disturbed) if share is not None]
+        mixed = np.flatnonzero(np.concatenate(shares).any(axis=0)) if shares else None
+        if mixed is None or len(mixed) > _FEW_CELLS * shares[0].shape[1]:
+            return self.prepare(drivers, wetland, disturbed)
+        blended = self.prepare(
+            {name: values.take(mixed, axis=1, mode="clip") for name, values in drivers.items()},
+            *(None if share is None else share.take(mixed, axis=1, mode="clip") for share in (wetland, disturbed)),
+        )
+
+        def flux(parameters: Parameters) -> Array:
+            values = self.model.carbon(drivers, parameters)
+            values[:, mixed] = blended(parameters)
+            return values
+
+        return flux
 
 
 def make_blend(name: str, parameters: str | Parameters | None, *, wetland: bool, disturbed: bool) -> Blend:

@@ -20,9 +20,13 @@ def _capped(temperature: Array) -> Array:
     return np.clip(temperature, -np.inf, HOTTEST)
 
 
+def _thawed(temperature: Array) -> Array:
+    """A factor that is zero in the cold. Multiplying keeps a missing flux missing."""
+    return temperature >= COLDEST - ROUNDING
+
+
 def _limited(flux: Array, temperature: Array) -> Array:
-    """Zero in the cold and never negative. Multiplying keeps a missing flux missing."""
-    return np.clip(flux, 0, np.inf) * (temperature >= COLDEST - ROUNDING)
+    return np.clip(flux, 0, np.inf) * _thawed(temperature)
 
 
 def moisture(precipitation: Array, K: float) -> Array:
@@ -86,7 +90,7 @@ def exponential(temperature: Array, precipitation: Array, *, F: float, Q: float,
     >>> round(float(exponential(20.0, 100.0, F=1.33, Q=0.0399, K=1.63)), 2)
     2.54
     """
-    return _limited(F * np.exp(Q * _capped(temperature)) * moisture(precipitation, K), temperature)
+    return np.exp(_capped(temperature) * Q) * F * moisture(precipitation, K) * _thawed(temperature)
 
 
 @model(

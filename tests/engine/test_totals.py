@@ -6,7 +6,7 @@ import xarray as xr
 import globalflux
 from globalflux.engine import kernel, unpack
 from globalflux.read import layer
-from tests.climate import areas, climate, days, expected, fraction, integral, model_b, said, totals
+from tests.climate import areas, climate, days, expected, fraction, integral, model_b, model_d, said, totals
 
 DATA = climate(3, step=10)
 LAND = fraction(5)
@@ -99,6 +99,13 @@ def test_chunks_too_large_for_a_block_are_inflated_once(study, monkeypatch):
     path = study.save(DATA, encoding={name: {"zlib": True, "chunksizes": (20, 18, 30)} for name in DATA})
     assert study.totals(path, block_size=900, period=[2004, 2005]) == expected(DATA.sel(time=slice("2004", None)))
     assert len(tiles) == 2 * 4
+
+
+def test_wetland_in_a_few_cells(study):
+    wet = fraction(10).where(fraction(10) > 0.9, 0)
+    assert 0 < (wet > 0).mean() < 0.2
+    flux = wet * model_d(DATA) + (1 - wet) * model_b(DATA)
+    assert study.totals(DATA, wetland=wet) == pytest.approx(integral(flux), rel=2e-6)
 
 
 def test_scenarios_by_hand(study):
