@@ -87,7 +87,10 @@ def days_since_rain(records: Records, groups: pd.Categorical) -> Array:
         )
     columns = {"rain": rain.values, "water": records.values("soil_water"), "time": records.times}
     frame = pd.DataFrame(columns | {"chamber": records.places("plot", "chamber")})
-    keys, used = [groups.codes, records.places("site")], records.selected & ~np.isnat(records.times)
+    used = records.selected & ~np.isnat(records.times)
+    # Groups that follow each other, as months do, share their rain. Those side by side may not.
+    side_by_side = pd.Series(groups.codes[used]).groupby(records.times[used].astype("M8[D]")).nunique().mean() > 1.2
+    keys = [records.places("site"), *[groups.codes] * bool(side_by_side)]
     since = np.zeros(len(frame))
     for _, own in frame[used].groupby([key[used] for key in keys]):
         if len(events := _rain_events(own, "sum" if rain.per == "step" else "mean")):

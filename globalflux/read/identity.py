@@ -13,9 +13,9 @@ from globalflux.read.names import words_in
 _EXTREME = re.compile(r"t(as|2m)?_?(max|min)|tm[xn]|m[xn]2t")
 # What lies beside each quantity in the same downloads, with the same unit: short names, and words of a description.
 _LOOKALIKES = {
-    "precipitation": ("pet aet pev evap evspsbl runoff swe cmi", r"evapo|runoff|deficit"),
-    "temperature": ("dtr d2m", r"dew ?point|diurnal"),
-    "npp": ("gpp nee nep nbp", r"gross primary|net (ecosystem|biome)|respiration"),
+    "precipitation": ("pet aet pev evap evspsbl runoff swe cmi", r"evapo\w*|runoff|deficit"),
+    "temperature": ("dtr d2m", r"dew ?point|diurnal.*range"),
+    "npp": ("gpp nee nep nbp", r"^(gross primary|net (ecosystem|biome)|(\w+ )?respiration)"),
 }
 _PARTS_OF_PRECIPITATION = {"precc", "precl", "prc", "prsn", "cp", "lsp", "cprat", "sf"}
 _NAMELESS = ("values", "band_data", "band1", "__xarray_dataarray_variable__")
@@ -61,4 +61,6 @@ def _lookalike(variable: Variable, words: set[str], description: str, quantity: 
     if quantity.name not in _LOOKALIKES or recognised(variable, quantity) or words & set(quantity.variables):
         return None
     names, pattern = _LOOKALIKES[quantity.name]
-    return next(iter(words & set(names.split())), description if re.search(pattern, description.lower()) else None)
+    return next(
+        iter(words & set(names.split())), found[0] if (found := re.search(pattern, description.lower())) else None
+    )

@@ -32,6 +32,7 @@ _PATTERNS = [
         _YEAR,
     )
 ]
+_MEANS = {"mean", "avg", "average", "clim", "climatology", "longterm", "ltm"}
 _NOT_DATES = re.compile(r"(?<!\d)[12]\d{3}[-_][12]\d{3}(?!\d)|(?<![a-z])(v|wc|ts|cruts)\.?\d+(\.\d+)+|\.nc4$|\.h5$")
 
 
@@ -65,12 +66,12 @@ def year_in_name(name: str) -> int | None:
 def year_of_map(name: str) -> int | None:
     """The one year that a map is of, where its name leaves no doubt.
 
-    >>> [year_of_map(name) for name in ("MOD17A3.A2004001.tif", "npp_2004.tif", "Potter1993.nc", "mean_2010.nc")]
+    >>> [year_of_map(name) for name in ("MOD17A3.A2004001.tif", "npp_2004.tif", "Potter1993.nc", "npp_2000-15.nc")]
     [2004, 2004, None, None]
     """
     year = year_in_name(name)
-    stands_alone = re.search(rf"(?<![a-z])(a|doy|y|npp)?{year}", name.lower())
-    return year if stands_alone and not words_in(name) & {"mean", "avg", "clim", "climatology"} else None
+    stands_alone = re.search(rf"(?<![a-z])(a|doy|y|npp)?{year}(001)?[._](?!\d\d\D)", name.lower())
+    return year if stands_alone and not words_in(name) & _MEANS else None
 
 
 def _stamps(dates: list[dict[str, str]]) -> Stamps:

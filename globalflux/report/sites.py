@@ -67,7 +67,7 @@ def _months(group: str, totals: pd.DataFrame, number: int, gallery: Gallery) -> 
     drawn, months = new_figure(12, 4), totals[totals.kind == "month"]
     axes = drawn.subplots()
     for method, own in months.groupby("method", sort=False):
-        middles, part = own.period.to_numpy("M8[M]").astype("M8[D]") + 14, (own.spanned < WHOLE).to_numpy()
+        middles, part = own.period.to_numpy("M8[M]") + np.timedelta64(14, "D"), (own.spanned < WHOLE).to_numpy()
         (line,) = axes.plot(middles, own.total_gc_m2, marker="s", markersize=5, label=str(method))
         axes.plot(
             middles[part], own.total_gc_m2[part], "s", markersize=5, color=line.get_color(), markerfacecolor="white"

@@ -34,7 +34,7 @@ def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:
     sites, plots = (
         [read_labels(records.sheet, match.column) for match in records.candidates(role)] for role in ("site", "plot")
     )
-    _require_time_and_chamber(records, names if records.has("chamber") or not plots else plots[-1])
+    _require_time_and_chamber(records, [names] if records.has("chamber") else plots)
     members, days = records.members(groups), to_days(records.times)
     records.require("flux")
     flux, zones = records.values("flux"), records.labels("zone")
@@ -44,13 +44,17 @@ def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:
     for group, measured in records.members(groups).items():
         if any(np.ptp(each.codes[measured]) for each in sites):
             notes.warn(f"{records.name}: its sites are averaged like chambers. To keep them apart, add --by site.")
-        rows, parts = members[group], [each for each in (*sites, *plots) if np.ptp(each.codes[measured])]
+        rows, parts = members[group], [each for each in sites if np.ptp(each.codes[measured])]
+        for plot in plots:
+            others = [each.codes[measured] for each in (zones, *parts, names)]
+            apart = _tells_apart(plot.codes[measured], others, days[measured])
+            parts += [plot] * bool(apart if records.has("chamber") else np.ptp(plot.codes[measured]))
         parts += [names] if records.has("chamber") or not parts else []
         for places in pd.Series(rows).groupby([each.codes[rows] for each in (zones, *parts)]).indices.values():
             own = rows[places]
             if not len(readings := Series.of(days[own], flux[own]).by_visit()):
                 continue
-            name = " ".join(each[own[0]] for each in parts)
+            name = " ".join(each[own[0]] for each in parts).strip()
             chamber = Chamber(group, zones[own[0]], name, _share(records, own), own, readings)
             if len(readings) > 1:
                 chambers.append(chamber)
@@ -70,9 +74,17 @@ def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:
     return chambers, members
 
 
-def _require_time_and_chamber(records: Records, names: pd.Categorical) -> None:
+def _tells_apart(plots: Array, others: list[Array], days: Array) -> bool:
+    """Whether one name stands for chambers that ran side by side in several plots, and not for one relabelled."""
+    spans = pd.Series(days).groupby([*others, plots]).agg(["min", "max"]).sort_values("min")
+    same_name = spans.groupby(level=list(range(len(others))))
+    return bool((spans["min"] <= same_name["max"].shift()).any())
+
+
+def _require_time_and_chamber(records: Records, names: list[pd.Categorical]) -> None:
     measured = records.kept & ~np.isnan(records.values("flux"))
-    unnamed = measured & np.asarray(names == "") & (len(names.categories) > 1)
+    blanks = [np.asarray(each == "") for each in names if len(each.categories) > 1]
+    unnamed = measured & (np.all(blanks, axis=0) if blanks else False)
     if (blank := unnamed | (measured & np.isnat(records.times))).any():
         records.notes.warn(
             f"{records.name}: the readings on lines {listing(records.sheet.lines[blank], 5)} have no time or no "

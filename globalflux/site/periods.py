@@ -25,7 +25,7 @@ def parse_seasons(seasons: Mapping[str, str]) -> dict[str, tuple[tuple[int, int]
 
 def _day(year: int, month: int, day: int, after: bool = False) -> np.datetime64:
     first = np.datetime64(f"{year:04d}-{month:02d}")
-    return min(first.astype("M8[D]") + day - 1 + after, (first + 1).astype("M8[D]"))
+    return min(first + np.timedelta64(day - 1 + after, "D"), (first + np.timedelta64(1, "M")).astype("M8[D]"))
 
 
 def make_periods(

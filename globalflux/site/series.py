@@ -8,6 +8,7 @@ import numpy as np
 from globalflux.arrays import Array
 
 _SAME_VISIT = 3.5 / 24  # days between readings
+_HALF_HOUR = 0.49 / 24  # just under it
 JITTER = 1.5  # an interval up to so many usual steps is no gap
 
 
@@ -50,11 +51,12 @@ class Series:
         """A survey with each visit's readings averaged. Trapezoids would weigh only a visit's first and last."""
         intervals = np.diff(self.days)
         starts = np.flatnonzero(np.r_[True, intervals > _SAME_VISIT])
-        if len(starts) < 3 or np.median(intervals[starts[1:] - 1]) < 0.75:
+        if len(starts) < 2 or np.median(intervals[starts[1:] - 1]) < 0.75:
             return self
         sizes = np.diff(np.r_[starts, len(self)])
         brief = self.days[starts + sizes - 1] - self.days[starts] <= 0.5
-        if brief.mean() <= 0.5:
+        # Two visits alone could as well be a logger's hours on either side of a gap.
+        if brief.mean() <= 0.5 or (len(starts) == 2 and np.median(intervals) > _HALF_HOUR):
             return self
         middles = np.repeat(np.add.reduceat(self.days, starts) / sizes, sizes)
         return Series.of(np.where(np.repeat(brief, sizes), middles, self.days), self.values)

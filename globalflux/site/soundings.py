@@ -16,7 +16,7 @@ from globalflux.read.table.roles import Match, recognise, unit_of
 from globalflux.site.diffusion import PARTICLE_DENSITY, STANDARD_KPA
 
 MOST_DEPTHS = 50
-_ONE_ROUND = np.timedelta64(1, "h")
+_LONGEST_PAUSE = np.timedelta64(1, "h")
 _DEPTH_WITH_UNIT = re.compile(
     r"[\s_@(\[-]*(?:at )?(?<!\d)(?<![Cc][Oo])(\d+(?:[.p]\d+)?)[\s_]?(cm|mm|m)(?![A-Za-z0-9/])[)\]]?"
 )
@@ -133,11 +133,19 @@ def read_soundings(records: Records, sensors: Mapping[str, float]) -> Iterator[S
 
 
 def _rounds(times: Array, depths: Array) -> Array:
-    """The time at which each reading's round began, for a multiplexer that visits one depth after another."""
+    """The time at which each reading's round began, where depths are read one after another.
+
+    A round ends with a pause, or when it comes back to a depth.
+    """
     order = np.argsort(times, kind="stable")
-    times, leads = times[order], depths[order] == depths[order][0]
-    pauses = np.diff(times) > 0.9 * np.median(np.diff(times[leads])) if leads.sum() > 1 else np.diff(times) > _ONE_ROUND
-    starts = leads | np.r_[True, pauses]
+    times, depths = times[order], depths[order]
+    intervals = np.diff(times)
+    pauses = np.r_[True, intervals > max(_LONGEST_PAUSE, 10 * np.median(intervals))]
+    starts, seen = np.zeros(len(times), bool), set[int]()
+    for at in np.flatnonzero(pauses | np.r_[True, np.diff(depths) != 0]):
+        if pauses[at] or depths[at] in seen:
+            starts[at], seen = True, set()
+        seen.add(depths[at])
     return times[starts][np.cumsum(starts) - 1][np.argsort(order)]
 
 

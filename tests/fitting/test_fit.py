@@ -153,6 +153,12 @@ def test_palmroths_rain_pulse_follows_each_sites_own_rain(tmp_path, options):
     assert found == pytest.approx(TRUTH["palmroth"][0] | {"d1": 2, "d2": -1.6}, rel=0.01)
 
 
+def test_a_pulse_carries_into_the_next_period(tmp_path):
+    table = pulsed().assign(period=lambda t: np.where(t.index < 49 * 24, "early", "late"))
+    found = globalflux.fit(table, "palmroth", tmp_path, rain_pulse=True, by="period").table("parameters")
+    assert found.query("parameter == 'd1'").value.tolist() == pytest.approx([2, 2], rel=0.02)
+
+
 def test_chambers_read_in_turn_do_not_multiply_the_rain(tmp_path):
     drizzle = pulsed(mm=3 / 24)
     table = pd.concat(drizzle.assign(chamber=n, time=drizzle.time + pd.Timedelta(minutes=5 * n)) for n in range(3))

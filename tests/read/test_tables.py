@@ -128,7 +128,7 @@ def test_columns_where_and_values(tmp_path):
         (CLEAN.replace("13,0.3", "13,0,3"), "flux", "line 3 has 6 cells"),
         (CLEAN.replace("2020-06-02", "2020-13-02"), "time", "line 3, column 'time'"),
         ("time,a\n01/02/2020,1\n03/02/2020,1\n", "time", "--column 'time=time:%d/%m/%Y'"),
-        ("time,a\n21-05-13,1\n21-05-23,1\n21-06-02,1\n", "time", "--column 'time=time:%y-%m-%d'"),
+        ("time,a\n21-05-13,1\n21-05-23,1\n21-06-02,1\n", "time", "'time=time:%d-%m-%y' or 'time=time:%y-%m-%d'"),
         ("CO2 flux (mg m-2 h-1),a\n300,2\n", "flux", "a mass of CO2 or of its carbon"),
         ("date,flux (gC/m2)\n2021-05-01,2\n", "flux", "does not say over what time"),
         ("flux (umol/m2/s),a\n800,2\n", "flux", "(umol/m2/s):gC/m2/yr"),

@@ -86,12 +86,10 @@ def test_a_survey_with_a_logger_on_another_clock(tmp_path, form, sensor):
     assert total(result, method="vant-hoff") == pytest.approx(integral(truth.loc[14 : survey.index[-1]]), rel=1e-6)
 
 
-@pytest.mark.parametrize("header", ["Plot", "spot"])
-def test_every_reading_of_a_visit_weighs_the_same(tmp_path, header):
+@pytest.mark.parametrize(("header", "days"), [("Plot", (1, 11, 21)), ("spot", (1, 11, 21)), ("spot", (1, 21))])
+def test_every_reading_of_a_visit_weighs_the_same(tmp_path, header, days):
     rows = [
-        (f"2021-05-{day:02d} 10:{10 * plot:02d}", plot, flux)
-        for day in (1, 11, 21)
-        for plot, flux in enumerate((1, 9, 8, 2))
+        (f"2021-05-{day:02d} 10:{10 * plot:02d}", plot, flux) for day in days for plot, flux in enumerate((1, 9, 8, 2))
     ]
     result = globalflux.budget(pd.DataFrame(rows, columns=["time", header, FLUX]), out=tmp_path)
     assert total(result) == pytest.approx(100)
@@ -104,6 +102,11 @@ def test_collars_numbered_anew_in_each_plot_stay_apart(tmp_path):
     result = globalflux.budget(table, out=tmp_path)
     assert result.table("chambers").query("period == 'all'").total_gc_m2.tolist() == [10, 30]
     assert warned(result, "lines 6 have no time or no chamber")
+
+
+def test_a_collar_whose_plot_is_relabelled_stays_one(tmp_path):
+    table = pd.DataFrame({"date": pd.date_range("2021-05-01", periods=4, freq="10D"), "collar": 1, FLUX: 2})
+    assert total(globalflux.budget(table.assign(plot=["", "", "A", "A"]), out=tmp_path)) == pytest.approx(60)
 
 
 def test_readings_without_a_time_of_day_do_not_meet_the_logger_at_midnight(tmp_path):

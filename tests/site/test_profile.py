@@ -148,3 +148,9 @@ def test_depths_read_in_turn_make_one_profile_and_a_part_day_is_named(tmp_path):
     result = globalflux.profile(rounds, tmp_path / "rounds")
     assert result.table("flux").flux_umol_m2_s.tolist() == pytest.approx([first(TANG, tmp_path).flux_umol_m2_s] * 3)
     assert any("of the day on 2002-07-01" in warning for warning in result.manifest["warnings"])
+
+
+def test_rounds_go_on_without_their_first_depth_and_with_replicates(tmp_path):
+    table = pd.concat([TANG, TANG[1:], TANG[1:], TANG.iloc[[1, 1, 0, 0]]])
+    result = globalflux.profile(table.assign(time=pd.date_range("2002-07-01", periods=11, freq="10min")), tmp_path)
+    assert result.table("flux").depths.tolist() == [3, 2, 2, 2]

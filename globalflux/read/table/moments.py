@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def _are_dates(times: Array) -> bool:
     """Whether none has a time of day."""
-    return not np.any((times - times.astype("M8[D]")) > np.timedelta64(0))
+    return not np.any((times - times.astype("M8[D]")) > np.timedelta64(0, "s"))
 
 
 def lacks_time_of_day(readings: "Records", record: "Records") -> bool:

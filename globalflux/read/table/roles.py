@@ -28,7 +28,7 @@ _HEADERS: dict[str, dict[str, str]] = {
         f"fc{_SENSOR}": "umol/m2/s",
         "rs_annual": "gC/m2/yr",
         "rs_norm": "gC/m2/d",
-        r"(annual_|monthly_|soil_)?(co2_?|co2_c_)?((ef)?flux|resp|respiration)(_?co2)?": "",
+        r"(annual_|monthly_|soil_)?(co2_?|co2_c_)?((ef?)?flux|resp|respiration)(_?co2)?": "",
         r"rs|sr|r_?soil|f_?co2(_dry)?|f_?soil|sce|(exp|lin)_flux": "",
     },
     "time": {r"csr_timestamp_begin|timestamp_start|time_?stamp|(start_?)?date_?time|date|time|datum": ""},
@@ -68,8 +68,8 @@ _HEADERS: dict[str, dict[str, str]] = {
     "co2": {f"x?co2({_DEPTH})?(_conc(entration)?|_avg)?|value|average|monthly_average|concentration": ""},
     "pressure": {f"pa{_SENSOR}": "kPa", "(air_|atm_|barometric_)?press(ure)?|p_?atm|baro": ""},
     "zone_share": {"zone_(share|fraction|weight)|area_(share|fraction)": ""},
-    "chamber": {"(csr_)?port|(chamber|collar|ring)(_?(id|no|number))?": ""},
-    "plot": {"((sub)?plot|block|transect)(_?(id|no|number))?": ""},
+    "chamber": {"(csr_)?port|(chamber|collar)(_?(id|no|number))?": ""},
+    "plot": {"((sub)?plot|block|transect|ring)(_?(id|no|number))?": ""},
     "zone": {"(management_)?zone": ""},
     "site": {"site(_?(id|code))?|station": ""},
 }
@@ -132,7 +132,11 @@ def counts_backward(role: str, header: str) -> bool:
 
     >>> counts_backward("longitude", "Long (°W)"), counts_backward("latitude", "lat (N/S)")
     (True, False)
+    >>> counts_backward("longitude", "lon (west negative)"), counts_backward("longitude", "lon (-W)")
+    (False, False)
     """
     backward, forward = {"latitude": ("s south", "n north"), "longitude": ("w west", "e east")}.get(role, ("", ""))
     words = {re.sub(r"^(deg(rees?)?|o)", "", word) for word in words_of(header).split("_")}
+    if re.search(r"(?i)neg|minus|[(\[\s][-−]", header):  # it only states the usual signs
+        return False
     return bool(words & set(backward.split())) and not words & set(forward.split())

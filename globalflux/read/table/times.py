@@ -108,11 +108,12 @@ def _year_first(texts: list[str], sheet: Sheet, column: int) -> list[str]:
         )
 
     if _may_start_with_year([date for date in dates if date]):
-        header, form = sheet.headers[column], re.sub(r"\d+(\D)\d+(\D)\d+.*", r"%y\1%m\2%d", texts[0])
+        header, form = sheet.headers[column], re.sub(r"\d+(\D)\d+(\D)\d+.*", r"{}\1{}\2{}", texts[0])
         form += _CLOCK_FORMS[min(texts[0].count(":"), 2)]
+        year_last = form.format(*(("%d", "%m") if day_first else ("%m", "%d")), "%y")
         raise InputError(
             f"{sheet.name}, column '{header}': '{texts[0]}' may start or end with its year.\n"
-            f"Say which, as in --column 'time={header}:{form}', or write dates as 2020-06-30."
+            f"Say which, with --column 'time={header}:{year_last}' or 'time={header}:{form.format('%y', '%m', '%d')}'."
         )
 
     def rewritten(date: re.Match[str]) -> str:
