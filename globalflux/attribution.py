@@ -9,7 +9,7 @@ import pandas as pd
 from globalflux.analysis import analysis
 from globalflux.errors import InputError, listing
 from globalflux.fitting.method import Given, fit_group, make_methods
-from globalflux.fitting.rows import Rows, driver_values, unsuitable
+from globalflux.fitting.rows import Rows, driver_values, require_logarithm, unsuitable
 from globalflux.models import find_model
 from globalflux.models.fitted import is_fit_file
 from globalflux.notes import Notes
@@ -49,8 +49,8 @@ def attribute(
         raise problem
     records.require(*chosen.drivers, *["flux"] * (parameters is None))
     flux = records.values("flux") if measured else np.full(len(records.kept), np.nan)
-    if chosen.logarithmic and parameters is None:
-        records.drop(flux <= -1, "the flux is -1 or less, for which models A and C have no logarithm")
+    if parameters is None:
+        require_logarithm(records, [chosen])
     records.account()
     rows = Rows(
         flux, {name: driver_values(records, name, chosen.annual) for name in chosen.drivers}, np.ones(len(flux))

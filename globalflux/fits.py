@@ -13,7 +13,7 @@ from globalflux.fitting import palmroth
 from globalflux.fitting.method import Given, Method, Outcome, fit_group, make_methods, resample
 from globalflux.fitting.residuals import residual_structure
 from globalflux.fitting.results import fits_table, parameters_table, write_fit_files
-from globalflux.fitting.rows import Rows, all_rows, unsuitable
+from globalflux.fitting.rows import Rows, all_rows, require_logarithm, unsuitable
 from globalflux.fitting.solve import Undetermined
 from globalflux.models import CATALOGUE, Model, find_models
 from globalflux.notes import Notes
@@ -161,8 +161,7 @@ def _usable_rows(
     groups = records.groups()
     records.require("flux", *dict.fromkeys(name for model in models for name in model.drivers), *["time"] * timed)
     rows = all_rows(records, models)
-    if any(model.logarithmic for model in models):
-        records.drop(rows.flux <= -1, "the flux is -1 or less, for which models A and C have no logarithm")
+    require_logarithm(records, models)
     if timed:
         rows.marks.update(time=records.times, chamber=records.places("site", "plot", "chamber"))
     if rain_pulse:

@@ -46,6 +46,12 @@ def all_rows(records: Records, models: Iterable[Model]) -> Rows:
     return Rows(records.values("flux"), drivers, np.ones(len(records.kept)))
 
 
+def require_logarithm(records: Records, models: Iterable[Model]) -> None:
+    """Leave out the rows that a fit on ln(flux + 1) cannot take."""
+    if any(model.logarithmic for model in models):
+        records.drop(records.values("flux") <= -1, "the flux is -1 or less, for which models A and C have no logarithm")
+
+
 def unsuitable(model: Model, records: Records) -> InputError | None:
     """Why a model's time step does not suit the table, if it does not."""
     if model.annual != (records.measure("flux").per == "year"):

@@ -7,7 +7,6 @@ import pandas as pd
 
 from globalflux.arrays import Array
 from globalflux.errors import InputError, listing
-from globalflux.read.table.numbers import read_labels
 from globalflux.read.table.records import ALL, Records
 from globalflux.site.series import Series, to_days
 
@@ -30,10 +29,7 @@ class Chamber:
 def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:
     """The chambers, and all rows of each group that have a time."""
     groups, names, notes = records.groups(), records.labels("chamber"), records.notes
-    # Chambers are often numbered anew in each site or plot.
-    sites, plots = (
-        [read_labels(records.sheet, match.column) for match in records.candidates(role)] for role in ("site", "plot")
-    )
+    sites, plots = records.label_columns("site"), records.label_columns("plot")
     _require_time_and_chamber(records, [names] if records.has("chamber") else plots)
     members, days = records.members(groups), to_days(records.times)
     records.require("flux")
@@ -42,14 +38,16 @@ def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:
         notes.warn(f"{records.name} has zones but no zone_share, so all chambers weigh the same.")
     chambers, lone = [], []
     for group, measured in records.members(groups).items():
-        if any(np.ptp(each.codes[measured]) for each in sites):
-            notes.warn(f"{records.name}: its sites are averaged like chambers. To keep them apart, add --by site.")
         rows, parts = members[group], [each for each in sites if np.ptp(each.codes[measured])]
-        for plot in plots:
-            others = [each.codes[measured] for each in (zones, *parts, names)]
-            apart = _tells_apart(plot.codes[measured], others, days[measured])
-            parts += [plot] * bool(apart if records.has("chamber") else np.ptp(plot.codes[measured]))
-        parts += [names] if records.has("chamber") or not parts else []
+        if parts:
+            notes.warn(f"{records.name}: its sites are averaged like chambers. To keep them apart, add --by site.")
+        if records.has("chamber"):
+            for plot in plots:  # chambers are often numbered anew in each
+                if _tells_apart(plot, [zones, *parts, names], measured, days):
+                    parts.append(plot)
+            parts.append(names)
+        else:
+            parts = (parts + [each for each in plots if np.ptp(each.codes[measured])]) or [names]
         for places in pd.Series(rows).groupby([each.codes[rows] for each in (zones, *parts)]).indices.values():
             own = rows[places]
             if not len(readings := Series.of(days[own], flux[own]).by_visit()):
@@ -74,9 +72,10 @@ def find_chambers(records: Records) -> tuple[list[Chamber], dict[str, Array]]:
     return chambers, members
 
 
-def _tells_apart(plots: Array, others: list[Array], days: Array) -> bool:
+def _tells_apart(plots: pd.Categorical, others: list[pd.Categorical], rows: Array, days: Array) -> bool:
     """Whether one name stands for chambers that ran side by side in several plots, and not for one relabelled."""
-    spans = pd.Series(days).groupby([*others, plots]).agg(["min", "max"]).sort_values("min")
+    keys = [each.codes[rows] for each in (*others, plots)]
+    spans = pd.Series(days[rows]).groupby(keys).agg(["min", "max"]).sort_values("min")
     same_name = spans.groupby(level=list(range(len(others))))
     return bool((spans["min"] <= same_name["max"].shift()).any())
 

@@ -202,9 +202,13 @@ class Records:
         """A role's names, or `all` if the table has no such column."""
         return read_labels(self.sheet, self.match(role).column) if self.candidates(role) else self._one_group()
 
+    def label_columns(self, role: str) -> list[pd.Categorical]:
+        """The names in every column of a role, as a table may have both plots and subplots."""
+        return [read_labels(self.sheet, match.column) for match in self.candidates(role)]
+
     def places(self, *roles: str) -> Array:
         """A number for each combination of these roles' names. Chambers are often numbered anew in each plot."""
-        names = [read_labels(self.sheet, match.column).codes for role in roles for match in self.candidates(role)]
+        names = [labels.codes for role in roles for labels in self.label_columns(role)]
         return pd.Series(self.kept).groupby([self._one_group().codes, *names]).ngroup().to_numpy()
 
     def labels_of(self, header: str) -> pd.Categorical:
