@@ -9,7 +9,7 @@ import h5py
 from isal import isal_zlib
 
 from globalflux.engine.schedule import thread_count
-from globalflux.write.netcdf import DEFLATE_LEVEL
+from globalflux.store.formats.netcdf import DEFLATE_LEVEL
 
 _PORTION = 120
 

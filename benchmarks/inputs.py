@@ -5,11 +5,11 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from globalflux.arrays import Array
-from globalflux.atomic import atomic
+from globalflux.core.arrays import Array
+from globalflux.core.atomic import atomic
 from globalflux.grid.cells import Grid
 from globalflux.grid.months import days_in
-from globalflux.read.sources import BUILTIN_FOLDER
+from globalflux.raster.inputs import BUILTIN_FOLDER
 
 FIRST_YEAR = 1901
 FILL = np.float32(9.96921e36)

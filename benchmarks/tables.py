@@ -8,8 +8,8 @@ import pandas as pd
 
 import globalflux
 from benchmarks.measure import globalflux_command, measure
+from globalflux.core.notes import log
 from globalflux.models import CATALOGUE
-from globalflux.notes import log
 
 
 def _series(count: int, minutes: int, seed: int = 0) -> pd.DataFrame:

@@ -7,18 +7,18 @@ from globalflux.errors import GlobalfluxError, InputError
 from globalflux.version import __version__
 
 if TYPE_CHECKING:
-    from globalflux.attribution import attribute
-    from globalflux.budgets import budget
-    from globalflux.comparing import compare
-    from globalflux.fits import fit
-    from globalflux.inspection import inspect
-    from globalflux.lazy import soil_respiration
-    from globalflux.models.listing import describe_model, list_models
-    from globalflux.pipeline import run
-    from globalflux.preview import dry_run
-    from globalflux.profiles import profile
+    from globalflux.api.attribute import attribute
+    from globalflux.api.budget import budget
+    from globalflux.api.compare import compare
+    from globalflux.api.dry_run import dry_run
+    from globalflux.api.fit import fit
+    from globalflux.api.inspect import inspect
+    from globalflux.api.models import describe_model, list_models
+    from globalflux.api.profile import profile
+    from globalflux.api.run import run
+    from globalflux.api.soil_respiration import soil_respiration
     from globalflux.recipe.load import list_recipes, recipe_text
-    from globalflux.result import Result, open_run
+    from globalflux.store.result import Result, open_run
 
 __all__ = [
     "GlobalfluxError",
@@ -43,21 +43,21 @@ __all__ = [
 
 # Imported on first use, so that a command loads only the libraries that it needs.
 _HOMES = {
-    "Result": "result",
-    "attribute": "attribution",
-    "budget": "budgets",
-    "compare": "comparing",
-    "describe_model": "models.listing",
-    "dry_run": "preview",
-    "fit": "fits",
-    "inspect": "inspection",
-    "list_models": "models.listing",
+    "Result": "store.result",
+    "attribute": "api.attribute",
+    "budget": "api.budget",
+    "compare": "api.compare",
+    "describe_model": "api.models",
+    "dry_run": "api.dry_run",
+    "fit": "api.fit",
+    "inspect": "api.inspect",
+    "list_models": "api.models",
     "list_recipes": "recipe.load",
-    "open_run": "result",
-    "profile": "profiles",
+    "open_run": "store.result",
+    "profile": "api.profile",
     "recipe_text": "recipe.load",
-    "run": "pipeline",
-    "soil_respiration": "lazy",
+    "run": "api.run",
+    "soil_respiration": "api.soil_respiration",
 }
 
 

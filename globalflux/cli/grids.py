@@ -9,7 +9,7 @@ from typer import Argument, Option
 import globalflux
 from globalflux.cli.options import Out
 from globalflux.cli.terminal import complain, megabytes, print_facts, print_table, say
-from globalflux.text import figure, with_interval
+from globalflux.core.text import figure, with_interval
 
 
 def run(

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from globalflux.notes import log
-from globalflux.text import cell_text
+from globalflux.core.notes import log
+from globalflux.core.text import cell_text
 
 
 def _harmless(text: str) -> str:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
 from globalflux.errors import InputError
-from globalflux.notes import Notes
-from globalflux.read.table.records import Choices, Records
-from globalflux.read.table.sheet import TableLike
-from globalflux.read.zones import BELTS
-from globalflux.saved_run import SavedRun
-from globalflux.write.tables import write_table
+from globalflux.raster.zones.zoning import BELTS
+from globalflux.store.staged_run import SavedRun
+from globalflux.store.tables import write_table
+from globalflux.table.records import Choices, Records
+from globalflux.table.sheet import TableLike
 
 _YEARS_BETWEEN_KNOTS = 2
 _MAUNA_LOA = 19.5

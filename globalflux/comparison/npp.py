@@ -9,27 +9,27 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from globalflux.arrays import Array
-from globalflux.comparison.fields import Fields
+from globalflux.comparison.saved_flux import Fields
+from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
+from globalflux.core.quantities import NPP
+from globalflux.core.stats import fit_line
+from globalflux.core.text import file_stem
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
 from globalflux.grid.regrid import ratio
 from globalflux.models.productivity import heterotrophic, miami_npp
-from globalflux.notes import Notes
-from globalflux.quantities import NPP
-from globalflux.read.decoding import Tally
-from globalflux.read.layer import Layer
-from globalflux.read.onto import area_means, valid_areas
-from globalflux.read.sources import Field, Opener
+from globalflux.raster.inputs import Field, Opener
+from globalflux.raster.layer import Layer
+from globalflux.raster.meaning.values import Tally
+from globalflux.raster.regridding import area_means, valid_areas
 from globalflux.recipe.source import Source
-from globalflux.saved_run import SavedRun
-from globalflux.stats import fit_line
-from globalflux.text import file_stem
-from globalflux.write.cf import Layout
-from globalflux.write.geotiff import write_geotiff
-from globalflux.write.netcdf import encode_strip, write_netcdf
-from globalflux.write.summary import Band, Summary, flux_map, write_summary
-from globalflux.write.tables import write_table
+from globalflux.store.formats.cf import Layout
+from globalflux.store.formats.geotiff import write_geotiff
+from globalflux.store.formats.netcdf import encode_strip, write_netcdf
+from globalflux.store.staged_run import SavedRun
+from globalflux.store.summary import Band, Summary, flux_map, write_summary
+from globalflux.store.tables import write_table
 
 MIAMI = "Miami model"
 NPP_MAPS = "support/npp.npz"

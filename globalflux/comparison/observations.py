@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux.arrays import Array
-from globalflux.comparison.fields import Fields
+from globalflux.comparison.saved_flux import Fields
+from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
+from globalflux.core.stats import skill
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
 from globalflux.models.catalogue import GC_PER_DAY, GC_PER_YEAR
-from globalflux.notes import Notes
-from globalflux.read.table.records import Choices, Records
-from globalflux.read.table.sheet import TableLike
-from globalflux.saved_run import SavedRun
-from globalflux.stats import skill
-from globalflux.write.summary import Band, Summary, flux_map
-from globalflux.write.tables import write_table
+from globalflux.store.staged_run import SavedRun
+from globalflux.store.summary import Band, Summary, flux_map
+from globalflux.store.tables import write_table
+from globalflux.table.records import Choices, Records
+from globalflux.table.sheet import TableLike
 
 MOST_ANNUAL_FLUX = 4000  # g C m-2; SRDB's few higher records are not believed
 

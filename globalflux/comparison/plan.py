@@ -9,14 +9,14 @@ from globalflux.comparison.atmosphere import compare_co2, read_stations
 from globalflux.comparison.npp import compare_npp, open_npp
 from globalflux.comparison.observations import compare_observations, read_observations
 from globalflux.comparison.trend import LEAST_YEARS, trends
-from globalflux.notes import Notes
-from globalflux.read.files import File
-from globalflux.read.sources import Opener
-from globalflux.read.table.records import Choices
+from globalflux.core.notes import Notes
+from globalflux.raster.files import File
+from globalflux.raster.inputs import Opener
 from globalflux.recipe.schema import Compare, TableSource
-from globalflux.saved_run import SavedRun
-from globalflux.write.folder import Folder
-from globalflux.write.tables import write_table
+from globalflux.store.folder import Folder
+from globalflux.store.staged_run import SavedRun
+from globalflux.store.tables import write_table
+from globalflux.table.records import Choices
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
+from globalflux.core.stats import fit_line
 from globalflux.engine.outputs import CLIMATE_TABLE
-from globalflux.saved_run import SavedRun
-from globalflux.stats import fit_line
+from globalflux.store.staged_run import SavedRun
 
 LEAST_YEARS = 3
 

@@ -6,7 +6,7 @@ IGBP has no tundra, and calls much of the boreal forest savanna or shrubland, so
 import numpy as np
 from scipy import ndimage
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 
 BIOMES = (
     "broadleaf_evergreen_trees",

@@ -18,7 +18,7 @@ import netCDF4
 import numpy as np
 import rasterio
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.data.biomes import BIOMES, classify
 from globalflux.grid.axes import latitude_axis, longitude_axis
 from globalflux.grid.cells import Grid

@@ -13,8 +13,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from globalflux.core.notes import log
 from globalflux.errors import ClusterError, InputError, require
-from globalflux.notes import log
 from globalflux.recipe.document import Document, read_document
 from globalflux.recipe.source import lower_case
 from globalflux.recipe.strict import Strict, validate

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.grid.cells import Grid
 from globalflux.grid.domain import Domain, box, make_domain
 from globalflux.grid.months import Timeline, climatology_calendar, days_in, month_label
 from globalflux.grid.regrid import Overlap
-from globalflux.notes import Notes
-from globalflux.read.layer import Layer
-from globalflux.read.sources import Field
+from globalflux.raster.inputs import Field
+from globalflux.raster.layer import Layer
 from globalflux.recipe.schema import Recipe
 
 _DEFAULT_DEGREES = 0.5

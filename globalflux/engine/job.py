@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalflux import limits
+from globalflux.core import limits
+from globalflux.core.quantities import LAND_FRACTION, QUANTITIES
 from globalflux.engine.extent import choose_domain, choose_timeline
 from globalflux.engine.scenarios import Variant, make_variant
 from globalflux.errors import InputError
 from globalflux.grid.domain import Domain
 from globalflux.grid.months import Timeline
 from globalflux.models import find_model
-from globalflux.quantities import LAND_FRACTION, QUANTITIES
-from globalflux.read.layer import Layer
-from globalflux.read.sources import Field, Opener
-from globalflux.read.zones import UNCLASSIFIED, Belts, Classes, Zoning, open_zoning
+from globalflux.raster.inputs import Field, Opener
+from globalflux.raster.layer import Layer
+from globalflux.raster.zones.zoning import UNCLASSIFIED, Belts, Classes, Zoning, open_zoning
 from globalflux.recipe.schema import BELT_ZONING, GLOBAL_ZONING, Recipe
 from globalflux.recipe.source import BUILTIN, Source
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalflux.arrays import Array
-from globalflux.engine.band import share_values
+from globalflux.core.arrays import Array
+from globalflux.engine.fixed_maps import share_values
 from globalflux.engine.plan import Block
 from globalflux.engine.scenarios import Variant
 from globalflux.engine.sums import ZoneSums
@@ -14,12 +14,12 @@ from globalflux.engine.uncertainty import sum_by_climate
 from globalflux.engine.work import Work
 from globalflux.grid.months import Timeline
 from globalflux.models.catalogue import Parameters
-from globalflux.read.decoding import Tally
-from globalflux.read.land import Land
-from globalflux.read.onto import driver_values
-from globalflux.write import netcdf, zarr
-from globalflux.write.archive import Archive, reading, writing
-from globalflux.write.summary import Band
+from globalflux.raster.land import Land
+from globalflux.raster.meaning.values import Tally
+from globalflux.raster.regridding import driver_values
+from globalflux.store.archive import Archive, reading, writing
+from globalflux.store.formats import netcdf, zarr
+from globalflux.store.summary import Band
 
 CLIMATE = ("temperature", "precipitation")
 

@@ -9,20 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
+from globalflux.core.notes import Notes
+from globalflux.core.text import file_stem
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block
 from globalflux.engine.totals import Totals
 from globalflux.engine.work import Work
-from globalflux.notes import Notes
-from globalflux.text import file_stem
-from globalflux.write.archive import reading
-from globalflux.write.cf import Layout, flux_layout
-from globalflux.write.geotiff import Strip, write_geotiff
-from globalflux.write.netcdf import Chunk, encode_strip, write_netcdf
-from globalflux.write.summary import SUMMARY, Band, flux_map, write_summary
-from globalflux.write.tables import write_table
-from globalflux.write.zarr import write_metadata
+from globalflux.store.archive import reading
+from globalflux.store.formats.cf import Layout, flux_layout
+from globalflux.store.formats.geotiff import Strip, write_geotiff
+from globalflux.store.formats.netcdf import Chunk, encode_strip, write_netcdf
+from globalflux.store.formats.zarr import write_metadata
+from globalflux.store.summary import SUMMARY, Band, flux_map, write_summary
+from globalflux.store.tables import write_table
 
 LAND_AREA = "support/land_area.nc"
 CLIMATE_TABLE = "support/climate.csv"

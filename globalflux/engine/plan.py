@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from globalflux.engine.job import Job
 from globalflux.grid.months import Timeline
-from globalflux.read.layer import Layer
-from globalflux.read.xarrays import MemoryArray
+from globalflux.raster.formats.xarray import MemoryArray
+from globalflux.raster.layer import Layer
 
 BLOCK_SIZE = 13_000_000  # cell-months: four years of the half-degree globe
 _YEARS_IN_FULL_BLOCK = 3  # a band is narrow enough for so many; one year's arrays then stay near the cache

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from globalflux.engine.band import NO_SHARE
+from globalflux.core.notes import Notes
+from globalflux.core.quantities import TABLE_QUANTITIES
+from globalflux.engine.fixed_maps import NO_SHARE
 from globalflux.engine.totals import Totals
 from globalflux.errors import InputError, listing
 from globalflux.grid.months import month_label
 from globalflux.grid.regrid import ratio
-from globalflux.notes import Notes
-from globalflux.quantities import TABLE_QUANTITIES
-from globalflux.read.checks import CONTINENTAL_KM2, judge_precipitation
+from globalflux.raster.sample_checks import CONTINENTAL_KM2, judge_precipitation
 
 _JUMP_DEGREES = 5
 _USUAL_MEAN_FLUX = 15  # g C m-2 a day, at most

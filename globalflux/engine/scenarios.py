@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
+from globalflux.core.quantities import DISTURBED_FRACTION, WETLAND_FRACTION
 from globalflux.errors import InputError
 from globalflux.models import Blend, find_model, make_blend
 from globalflux.models.catalogue import Parameters
-from globalflux.models.fitted import Fitted, choose_group, is_fit_file, read_fit
-from globalflux.quantities import DISTURBED_FRACTION, WETLAND_FRACTION
-from globalflux.read.files import File
-from globalflux.read.sources import Field, Opener
+from globalflux.models.fit_file import Fitted, choose_group, is_fit_file, read_fit
+from globalflux.raster.files import File
+from globalflux.raster.inputs import Field, Opener
 from globalflux.recipe.schema import Recipe, Scenario
 
 _FEW_DRAWS = 100

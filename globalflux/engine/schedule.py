@@ -14,13 +14,14 @@ from uuid import uuid4
 
 import numpy as np
 
-from globalflux.engine import band, kernel
+from globalflux.engine import fixed_maps as band
+from globalflux.engine import kernel
 from globalflux.engine.cluster import Cluster
 from globalflux.engine.plan import Block
 from globalflux.engine.unpack import Tile, unpacked
 from globalflux.engine.work import Work
 from globalflux.errors import ClusterError
-from globalflux.write.archive import is_whole
+from globalflux.store.archive import is_whole
 
 Graph = dict[Any, Any]
 

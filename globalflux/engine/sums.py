@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 
 
 class ZoneSums:

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block
 from globalflux.engine.uncertainty import describe_sampling, intervals
 from globalflux.engine.work import Work
 from globalflux.grid.regrid import ratio
-from globalflux.read.decoding import Tally
-from globalflux.read.zones import UNCLASSIFIED
-from globalflux.write.archive import reading
+from globalflux.raster.meaning.values import Tally
+from globalflux.raster.zones.zoning import UNCLASSIFIED
+from globalflux.store.archive import reading
 
 PG_PER_G_KM2_M2 = 1e-9  # g m-2 x km2, in Pg
 _MONTHS, _YEARS = range(2)

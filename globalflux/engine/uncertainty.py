@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.grid.months import Timeline
-from globalflux.models.fitted import Climates
+from globalflux.models.fit_file import Climates
 
 PERCENTILES = (2.5, 97.5)
 

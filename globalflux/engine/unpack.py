@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from globalflux.arrays import Array
-from globalflux.atomic import atomic
+from globalflux.core.arrays import Array
+from globalflux.core.atomic import atomic
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Plan, needs_unpacking
 from globalflux.grid.regrid import Overlap
-from globalflux.read.header import Window, assemble, chunk_corners
-from globalflux.read.layer import Layer, Piece, blamed_on
-from globalflux.read.sources import Field
-from globalflux.read.xarrays import MemoryArray
-from globalflux.read.zones import Classes
+from globalflux.raster.formats.header import Window, assemble, chunk_corners
+from globalflux.raster.formats.xarray import MemoryArray
+from globalflux.raster.inputs import Field
+from globalflux.raster.layer import Layer, Piece, blamed_on
+from globalflux.raster.zones.zoning import Classes
 
 
 @dataclass(frozen=True)

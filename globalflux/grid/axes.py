@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.grid.cells import TOLERANCE, Axis
 
 

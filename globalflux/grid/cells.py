@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from globalflux import limits
-from globalflux.arrays import Array
+from globalflux.core import limits
+from globalflux.core.arrays import Array
 
 EARTH_RADIUS_KM = 6371.0072
 # Degrees. float32 misplaces a longitude near 360 by up to 0.00003.

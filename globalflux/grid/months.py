@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 CALENDARS = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.grid.cells import Grid
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.grid.cells import TOLERANCE, Axis, Grid
 
 

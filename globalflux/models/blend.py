@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.errors import InputError
 from globalflux.models.catalogue import CATALOGUE, Model, Parameters, find_model
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
+from globalflux.core.units import UMOL_TO_GC_PER_DAY
 from globalflux.errors import InputError, listing, suggest
-from globalflux.units import UMOL_TO_GC_PER_DAY
 
 Equation = Callable[..., Array]
 Parameters = Mapping[str, float]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.models.catalogue import GC_PER_DAY, model
 from globalflux.models.raich_potter import moisture
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from globalflux.arrays import Array
-from globalflux.units import CARBON_IN_DRY_MATTER
+from globalflux.core.arrays import Array
+from globalflux.core.units import CARBON_IN_DRY_MATTER
 
 
 def miami_npp(temperature: Array, precipitation: Array) -> Array:

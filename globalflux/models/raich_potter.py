@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.models.catalogue import GC_PER_DAY, GC_PER_YEAR, model, published
 
 PAPER = "Raich & Potter (1995), Global patterns of carbon dioxide emissions from soils"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.models.catalogue import UMOL_PER_SECOND, model, published
 
 BREMER = "Bremer & Ham (2002), Measurement and modeling of soil CO2 flux in a temperate grassland"

@@ -10,9 +10,9 @@ from typing import Any
 
 import yaml
 
-from globalflux import limits
+from globalflux.core import limits
+from globalflux.core.text import encoding_of
 from globalflux.errors import InputError
-from globalflux.text import encoding_of
 
 KeyPath = tuple[str | int, ...]
 _NULLS = ("", "~", "null", "Null", "NULL")

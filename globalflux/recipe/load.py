@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from globalflux import limits
+from globalflux.core import limits
 from globalflux.errors import InputError, suggest
 from globalflux.recipe.document import Document, parse_document, read_document
 from globalflux.recipe.schema import Recipe

@@ -14,9 +14,9 @@ from pydantic import (
     model_validator,
 )
 
-from globalflux import limits
+from globalflux.core import limits
 from globalflux.models import find_model
-from globalflux.models.fitted import is_fit_file
+from globalflux.models.fit_file import is_fit_file
 from globalflux.recipe.source import BUILTIN, Source, ZoneSource, anchored, as_list, lower_case
 from globalflux.recipe.strict import Strict
 

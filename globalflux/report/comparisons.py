@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux import published
 from globalflux.comparison.npp import MIAMI, NPP_MAPS, against_npp
 from globalflux.comparison.trend import LEAST_YEARS, land_temperature
+from globalflux.core.stats import fit_line
 from globalflux.grid.months import MONTH_NAMES
+from globalflux.models import published_results as published
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
 from globalflux.report.maps import Atlas, diverging_levels
 from globalflux.report.page import Picture, Points, Section, Table, frame_table
-from globalflux.saved_run import SavedRun
-from globalflux.stats import fit_line
-from globalflux.write.summary import Summary, flux_map
+from globalflux.store.staged_run import SavedRun
+from globalflux.store.summary import Summary, flux_map
 
 _RATIOS = np.array([0.25, 0.5, 0.67, 0.9, 1.1, 1.5, 2, 4])
 _MOST_ZONES = 40

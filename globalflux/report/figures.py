@@ -13,10 +13,10 @@ from cycler import cycler
 from matplotlib import dates
 from matplotlib.figure import Figure
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
+from globalflux.core.stats import skill
+from globalflux.core.text import figure, file_stem
 from globalflux.report.page import Picture
-from globalflux.stats import skill
-from globalflux.text import figure, file_stem
 
 ANNUAL_FLUX = "g C m⁻² yr⁻¹"
 DRIVER_LABELS = {

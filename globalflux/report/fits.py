@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from globalflux.fitting.method import Outcome
-from globalflux.fitting.residuals import HELD_OUT, Structure
-from globalflux.fitting.results import common_unit
+from globalflux.field.fit.method import Outcome
+from globalflux.field.fit.residuals import HELD_OUT, Structure
+from globalflux.field.fit.results import common_unit
 from globalflux.models import Model
 from globalflux.report.figures import DRIVER_LABELS, Gallery, dots, label, legend, new_figure, pretty_unit, thinned
 from globalflux.report.page import Picture, Section, frame_table

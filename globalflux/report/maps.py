@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
 from globalflux.grid.cells import Axis
 from globalflux.grid.regrid import ratio
-from globalflux.write.summary import Summary
+from globalflux.store.summary import Summary
 
 _MOST_COLUMNS = 1200
 _PIXELS = 1150

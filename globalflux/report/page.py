@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from globalflux.text import cell_text
+from globalflux.core.text import cell_text
 from globalflux.version import __version__
 
 REPORT = "report.html"

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from globalflux import published
+from globalflux.core.text import figure
+from globalflux.models import published_results as published
 from globalflux.report.page import Points, Section, Table
-from globalflux.saved_run import SavedRun
-from globalflux.text import figure
+from globalflux.store.staged_run import SavedRun
 
 _BUILT_IN = (
     "The built-in climate is ERA5 for 2000-2025. Over land it is 0.96 °C warmer than CRU's for 1961-1990; cooled by "

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from globalflux.arrays import Array
+from globalflux.core.arrays import Array
+from globalflux.field.profile.efflux import FLUX
 from globalflux.report.figures import Gallery, date_axis, dots, label, legend, new_figure, one_to_one, thinned
 from globalflux.report.page import Section, frame_table
-from globalflux.site.efflux import FLUX
 
 MOST_GROUPS = 6
 _UNIT = "µmol CO₂ m⁻² s⁻¹"

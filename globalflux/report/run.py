@@ -4,17 +4,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from globalflux.core.text import figure, with_interval
 from globalflux.grid.months import MONTH_NAMES
-from globalflux.read.zones import BELTS
+from globalflux.raster.zones.zoning import BELTS
 from globalflux.report.comparisons import comparison_sections
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
 from globalflux.report.maps import Atlas, diverging_levels, rising_levels
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
-from globalflux.saved_run import SavedRun
-from globalflux.text import figure, with_interval
-from globalflux.write.summary import flux_map
+from globalflux.store.staged_run import SavedRun
+from globalflux.store.summary import flux_map
 
 MOST_SCENARIOS = 10
 MOST_ZONES = 40

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from globalflux.models.fitted import LEAST_RECORDS, LEAST_SHARE
+from globalflux.models.fit_file import LEAST_RECORDS, LEAST_SHARE
 from globalflux.report.figures import DRIVER_LABELS, Gallery, label, legend, new_figure
 from globalflux.report.page import Section, Table
-from globalflux.saved_run import SavedRun
+from globalflux.store.staged_run import SavedRun
 
 
 def sampling_section(result: SavedRun, shown: list[str], gallery: Gallery) -> list[Section]:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from globalflux.field.budget.filling import Filled
+from globalflux.field.budget.totals import WHOLE
+from globalflux.field.chambers import Chamber
+from globalflux.field.series import to_times
 from globalflux.models import Model
 from globalflux.report.figures import Gallery, date_axis, dots, label, legend, new_figure, pretty_unit, thinned
 from globalflux.report.page import Picture, Section, frame_table
-from globalflux.site.chambers import Chamber
-from globalflux.site.filling import Filled
-from globalflux.site.series import to_times
-from globalflux.site.totals import WHOLE
 
 MOST_FIGURES = 6
 _TOTALS = {

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 import globalflux
-from globalflux import pipeline
+from globalflux.api import run as pipeline
 from globalflux.engine import cluster
 from globalflux.engine.schedule import build_graph
 from globalflux.engine.unpack import unpacked

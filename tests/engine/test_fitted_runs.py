@@ -20,7 +20,7 @@ from tests.climate import (
     totals,
     with_units,
 )
-from tests.fitting.field import TRUTH, records
+from tests.field.made_up import TRUTH, records
 
 DATA = climate(3)
 

@@ -12,7 +12,7 @@ import yaml
 import globalflux
 from globalflux import GlobalfluxError, InputError
 from globalflux.engine import kernel, outputs
-from globalflux.write.folder import open_folder
+from globalflux.store.folder import open_folder
 from tests import outside
 from tests.climate import climate, fraction
 
@@ -74,10 +74,10 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     "where",
     [
         ("globalflux.engine.kernel", "compute_block", 6),
-        ("globalflux.write.zarr", "write_chunk", 8),
+        ("globalflux.store.formats.zarr", "write_chunk", 8),
         ("globalflux.engine.outputs", "write_geotiff", 1),
-        ("globalflux.write.folder", "Folder._discard", 4),
-        ("globalflux.write.folder", "Folder.clear_private", 1),
+        ("globalflux.store.folder", "Folder._discard", 4),
+        ("globalflux.store.folder", "Folder.clear_private", 1),
     ],
     ids=lambda where: where[1],
 )

@@ -5,7 +5,7 @@ import xarray as xr
 
 import globalflux
 from globalflux.engine import kernel, unpack
-from globalflux.read import layer
+from globalflux.raster import layer
 from tests.climate import areas, climate, days, expected, fraction, integral, model_b, model_d, said, totals
 
 DATA = climate(3, step=10)

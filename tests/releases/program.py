@@ -6,7 +6,7 @@ import xarray as xr
 
 import globalflux
 from tests.climate import climate, fraction
-from tests.fitting.field import hourly, records
+from tests.field.made_up import hourly, records
 
 RECIPE = """\
 title: A stored study

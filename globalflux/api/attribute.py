@@ -1,0 +1,103 @@
+"""Why two stands or periods differ in flux."""
+
+import os
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from globalflux.api.staging import analysis
+from globalflux.core.notes import Notes
+from globalflux.errors import InputError, listing
+from globalflux.field.attribution import flux_at, split_difference
+from globalflux.field.fit.method import Given, fit_group, make_methods
+from globalflux.field.fit.rows import Rows, driver_values, require_logarithm, unsuitable
+from globalflux.models import find_model
+from globalflux.models.fit_file import is_fit_file
+from globalflux.report.sites import attribution_sections
+from globalflux.store.result import Saved
+from globalflux.table.records import Choices, Records, Where
+from globalflux.table.sheet import TableLike
+
+
+def attribute(
+    table: TableLike,
+    model: str,
+    by: str,
+    out: str | os.PathLike[str] = "attribution",
+    *,
+    columns: Mapping[str, str] | None = None,
+    where: Where | None = None,
+    values: Mapping[str, str | float] | None = None,
+    parameters: Given | Sequence[Given] = None,
+    fix: Mapping[str, float] | None = None,
+) -> Saved:
+    """Split the difference in flux between the two groups of `by` into each parameter and each state variable.
+
+    The difference is the second group minus the first, in the order that `where` names them, else in the table's.
+    The model is fitted to each, unless `parameters` are given: a fit file, or two sets' names or mappings.
+    The result's `table("attribution")` is a DataFrame.
+    """
+    chosen, notes = find_model(model), Notes()
+    given = parameters.split(",") if isinstance(parameters, str) and not is_fit_file(parameters) else parameters
+    pair: list[Given] = list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
+    if len(pair) > 2:
+        raise InputError(f"--parameters names {len(pair)} sets for two groups.\nGive the first's and the second's.")
+    records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
+    groups, measured = records.groups(), parameters is None or records.has("flux")
+    if measured and (problem := unsuitable(chosen, records)):
+        raise problem
+    records.require(*chosen.drivers, *["flux"] * (parameters is None))
+    flux = records.values("flux") if measured else np.full(len(records.kept), np.nan)
+    if parameters is None:
+        require_logarithm(records, [chosen])
+    records.account()
+    rows = Rows(
+        flux, {name: driver_values(records, name, chosen.annual) for name in chosen.drivers}, np.ones(len(flux))
+    )
+    members = _two_groups(records, groups)
+    with analysis(
+        "attribute",
+        "Attribution of a difference in flux",
+        records,
+        out,
+        {"model": chosen.name, "parameters": parameters, "fix": fix},
+    ) as results:
+        points, summary = [], []
+        for (group, own), each in zip(members.items(), (pair * 2)[:2], strict=True):
+            outcome = fit_group(make_methods([chosen], fix or {}, (), each)[0], group, rows[own], notes)
+            if outcome.solution is None:
+                raise InputError(
+                    f"{outcome.name} cannot be fitted: {outcome.problem}.\nChoose a simpler model, or use --fix."
+                )
+            points.append(
+                point := outcome.parameters | {name: float(each.mean()) for name, each in outcome.rows.drivers.items()}
+            )
+            summary.append((group, len(own), flux_at(chosen, point), pd.Series(outcome.rows.observed(chosen)).mean()))
+        first, second = members
+        notes.assume(f"Contributions are to {second} minus {first}, at each group's mean state over its own rows.")
+        terms = results.write(
+            "attribution", split_difference(chosen, *points).assign(difference=f"{second} minus {first}")
+        )
+        means = results.write(
+            "groups", pd.DataFrame(summary, columns=["group", "n", "flux_at_mean_state", "observed_mean"])
+        )
+        results.sections += attribution_sections(terms, means, chosen, results.gallery)
+    return results.saved
+
+
+def _two_groups(records: Records, groups: pd.Categorical) -> dict[str, np.ndarray]:
+    members, by = records.members(groups), records.choices.by
+    if len(members) != 2:
+        raise InputError(
+            f"{records.name} has {len(members)} groups by {by} ({listing(members, 8)}), not two.\n"
+            f"Choose two with --where {by}=FIRST,SECOND."
+        )
+    named = next((values for header, values in records.choices.where.items() if header.lower() == str(by).lower()), [])
+    order = [str(value).strip().casefold() for value in named] if isinstance(named, list | tuple) else []
+    return dict(
+        sorted(
+            members.items(),
+            key=lambda item: order.index(item[0].casefold()) if item[0].casefold() in order else item[1][0],
+        )
+    )

@@ -1,0 +1,100 @@
+"""Comparing a finished run, and adding the outcome to its folder and its report."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
+from globalflux.engine.manifest import resolved
+from globalflux.errors import InputError
+from globalflux.recipe.document import Document
+from globalflux.recipe.schema import Compare
+from globalflux.recipe.source import BUILTIN
+from globalflux.recipe.strict import validate
+from globalflux.store.folder import Folder, open_folder, remove
+from globalflux.store.result import MANIFEST, Result, open_run
+from globalflux.store.staged_run import SavedRun
+from globalflux.table.records import Where
+
+
+def compare(
+    run: Result | str | os.PathLike[str],
+    *,
+    npp: Any = None,
+    observations: Any = None,
+    co2: Sequence[Any] | str | os.PathLike[str] = (),
+    variable: str | None = None,
+    units: str | None = None,
+    scale: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Where | None = None,
+    by: str | None = None,
+    values: Mapping[str, str | float] | None = None,
+) -> Result:
+    """Compare a run with an NPP raster, a table of field observations, and tables of station CO2.
+
+    With none of them, the Miami model stands in for NPP. `variable`, `units` and `scale` describe the NPP raster.
+    `columns`, `where`, `by` and `values` describe the observations, or the CO2 tables if there are none.
+    Each input may also be a mapping, as in a recipe's `compare` section. Earlier comparisons of other kinds stay.
+    """
+    path = run.path if isinstance(run, Result) else open_run(run).path
+    raster = {
+        key: value for key, value in {"variable": variable, "units": units, "scale": scale}.items() if value is not None
+    }
+    table = {
+        key: value for key, value in {"columns": columns, "where": where, "by": by, "values": values}.items() if value
+    }
+    stations = list(co2) if isinstance(co2, list | tuple) else [co2]
+    if raster and npp is None:
+        raise InputError(
+            f"--{next(iter(raster))} describes the NPP raster, but there is no --npp.\n"
+            "For a table, give the unit with --column flux=HEADER:UNIT."
+        )
+    if table and observations is None and not stations:
+        raise InputError(
+            "--column, --where, --by and --value describe a table, but none is given.\nAdd --observations or --co2."
+        )
+
+    def described(source: Any, keys: dict[str, Any]) -> Any:
+        return None if source is None else dict(source if isinstance(source, Mapping) else {"path": source}) | keys
+
+    section = {"npp": described(npp, raster) if raster else npp, "observations": described(observations, table)}
+    section["co2"] = [described(each, table if observations is None else {}) for each in stations]
+    if npp is None and observations is None and not stations:
+        section["npp"] = BUILTIN
+    checked = validate(Compare, Document("compare", section))
+    prepared = prepare_comparisons(checked)
+    with open_folder(path, MANIFEST) as folder:
+        return add_comparisons(folder, checked, prepared)
+
+
+def add_comparisons(folder: Folder, section: Compare, prepared: dict[str, Prepared]) -> Result:
+    from globalflux.report.run import write_run_report
+
+    manifest = open_run(folder.path).manifest
+    replaced = {name for kind in prepared for name in manifest.get("comparisons", {}).get(kind, {}).get("files", [])}
+    keep = [name for name in folder.owned if name not in replaced and not name.startswith("figures/")]
+    asked = {kind: source for kind, source in resolved(section).items() if source}
+    manifest["recipe"]["compare"] = manifest["recipe"].get("compare", {}) | asked
+    result = SavedRun(folder.path, manifest, folder.staged)
+    try:
+        remove(folder.staged)
+        make_comparisons(result, prepared, folder)
+        write_run_report(result, folder.staged)
+        folder.publish(manifest, keep)
+    except InputError:
+        remove(folder.staged)
+        raise
+    return open_run(folder.path)
+
+
+def keep_comparisons(folder: Folder, manifest: dict[str, Any], renewed: Iterable[str]) -> list[str]:
+    """When a run is made again to replace a lost file, carry its comparisons into the new manifest. Their files."""
+    earlier, kept = folder.manifest or {}, []
+    asked = earlier.get("recipe", {}).get("compare", {})
+    for kind, about in earlier.get("comparisons", {}).items():
+        if kind in asked and kind not in renewed and all((folder.path / name).exists() for name in about["files"]):
+            manifest.setdefault("comparisons", {})[kind] = about
+            manifest["recipe"].setdefault("compare", {})[kind] = asked[kind]
+            kept += about["files"]
+    return kept

@@ -1,0 +1,174 @@
+"""Fitting models to a table of field data."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from globalflux.api.staging import Analysis, analysis
+from globalflux.core.notes import Notes
+from globalflux.core.progress import progress_bar
+from globalflux.errors import InputError, listing
+from globalflux.field.fit import palmroth
+from globalflux.field.fit.method import Given, Method, Outcome, fit_group, make_methods, resample
+from globalflux.field.fit.residuals import residual_structure
+from globalflux.field.fit.results import fits_table, parameters_table, write_fit_files
+from globalflux.field.fit.rows import Rows, all_rows, require_logarithm, unsuitable
+from globalflux.field.fit.solve import Undetermined
+from globalflux.models import CATALOGUE, Model, find_models
+from globalflux.report.fits import fit_sections, residual_section
+from globalflux.store.result import Saved
+from globalflux.table.records import Choices, Records, Where
+from globalflux.table.sheet import TableLike
+
+MOST_DRAWS = 100_000
+
+
+def fit(
+    table: TableLike,
+    model: str | Sequence[str] = "all",
+    out: str | os.PathLike[str] = "fit",
+    *,
+    columns: Mapping[str, str] | None = None,
+    where: Where | None = None,
+    by: str | None = None,
+    values: Mapping[str, str | float] | None = None,
+    fix: Mapping[str, float] | None = None,
+    free: Sequence[str] = (),
+    parameters: Given = None,
+    validate_by: str | None = None,
+    bootstrap: int = 0,
+    seed: int = 0,
+    two_stage: bool = False,
+    rain_pulse: bool = False,
+    residuals: bool = False,
+    progress: bool = False,
+) -> Saved:
+    """Fit one model, several, or `all` that the table's columns allow, on the same rows.
+
+    `fix` holds parameters at values, and `free` releases those that a model holds by default. With `parameters` (a
+    published set's name, a fit file or values) the models are scored and not fitted. `validate_by` names the column
+    whose blocks are held out in validation and resampled in the `bootstrap`. `two_stage` and `rain_pulse` are
+    Palmroth's. `residuals` adds their structure through time.
+    The result's `table("fits")` and `table("parameters")` are DataFrames.
+    """
+    if not 0 <= bootstrap <= MOST_DRAWS or seed < 0:
+        raise InputError(
+            f"--bootstrap {bootstrap} --seed {seed} cannot be.\n"
+            f"Give 0 to {MOST_DRAWS:,} draws, and a seed of 0 or more."
+        )
+    if parameters is not None and (bootstrap or validate_by or two_stage or rain_pulse):
+        raise InputError(
+            "--parameters scores without fitting, so nothing can be validated, resampled or staged.\n"
+            "Leave out one or the other."
+        )
+    notes = Notes()
+    records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
+    models = _choose_models(model, records)
+    if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in models:
+        raise InputError("--two-stage and --rain-pulse are for the model palmroth.\nAdd it to --model.")
+    rows, groups = _usable_rows(
+        records, models, validate_by, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse
+    )
+    models = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in models]
+    methods = make_methods(models, fix or {}, free, parameters, two_stage)
+    if bootstrap and validate_by is None:
+        notes.warn(
+            "The bootstrap resamples single rows. If rows share sites or seasons, add --validate-by, or the "
+            "intervals are too narrow."
+        )
+    options = {
+        "model": [each.name for each in models],
+        "fix": fix,
+        "free": free,
+        "parameters": parameters,
+        "seed": seed,
+    }
+    options |= {
+        "validate_by": validate_by,
+        "bootstrap": bootstrap,
+        "two_stage": two_stage,
+        "rain_pulse": rain_pulse,
+        "residuals": residuals,
+    }
+    with analysis("fit", "Fits of soil respiration", records, out, options) as results:
+        outcomes = []
+        with progress_bar(
+            "Bootstrap", bootstrap * len(groups) * len(methods), 0, progress and bootstrap > 0
+        ) as advance:
+            for group, members in groups.items():
+                for method in methods:
+                    outcomes.append(outcome := fit_group(method, group, rows[members], notes))
+                    resample(method, outcome, bootstrap, seed, advance, notes)
+        if not any(outcome.solution for outcome in outcomes):
+            raise InputError(
+                f"{records.name}: no fit can be determined ({outcomes[0].name}: {outcomes[0].problem}).\n"
+                "Give more varied rows, choose a simpler model, or hold parameters with --fix."
+            )
+        tables = results.write("fits", fits_table(outcomes)), results.write("parameters", parameters_table(outcomes))
+        if parameters is None:  # a score must not replace a fit that a recipe rests on
+            write_fit_files(outcomes, records.name, results.folder)
+        results.sections += fit_sections(outcomes, *tables, validate_by, results.gallery)
+        if residuals:
+            _add_residuals(list(zip(methods * len(groups), outcomes, strict=True)), results, notes)
+    return results.saved
+
+
+def _add_residuals(fits: list[tuple[Method, Outcome]], results: Analysis, notes: Notes) -> None:
+    found = []
+    for method, outcome in fits:
+        try:
+            found += [(outcome, residual_structure(method, outcome))] if outcome.solution else []
+        except Undetermined as reason:
+            notes.warn(f"The residuals of {outcome.name} are not analysed: {reason}.")
+    if not found:
+        return
+    owners = [{"model": outcome.model.name, "group": outcome.group} for outcome, _ in found]
+    summary = results.write(
+        "residuals", pd.DataFrame([owner | each.summary for owner, (_, each) in zip(owners, found, strict=True)])
+    )
+    for name in ("correlation", "spectrum"):
+        parts = [getattr(each, name).assign(**owner) for owner, (_, each) in zip(owners, found, strict=True)]
+        results.write(f"residual_{name}", pd.concat(parts))
+    results.sections.append(residual_section(summary, found, results.gallery))
+
+
+def _choose_models(names: str | Sequence[str], records: Records) -> list[Model]:
+    records.match("flux")
+    if "".join(names).strip().lower() != "all":
+        models = find_models(names)
+        for problem in filter(None, (unsuitable(model, records) for model in models)):
+            raise problem
+        return models
+    models = [
+        model for model in CATALOGUE.values() if all(map(records.has, model.drivers)) and not unsuitable(model, records)
+    ]
+    if not models:
+        raise InputError(
+            f"{records.name} has the drivers of no model; its columns are {listing(records.sheet.headers, 15)}.\n"
+            "Name them with --column, as in --column soil_temperature=HEADER."
+        )
+    records.notes.assume(f"The table's columns allow {listing(model.name for model in models)}.")
+    return models
+
+
+def _usable_rows(
+    records: Records, models: list[Model], validate_by: str | None, *, timed: bool, rain_pulse: bool
+) -> tuple[Rows, dict[str, np.ndarray]]:
+    """All rows, and for each group those that every model can use."""
+    groups = records.groups()
+    records.require("flux", *dict.fromkeys(name for model in models for name in model.drivers), *["time"] * timed)
+    rows = all_rows(records, models)
+    require_logarithm(records, models)
+    if timed:
+        rows.marks.update(time=records.times, chamber=records.places("site", "plot", "chamber"))
+    if rain_pulse:
+        rows = replace(rows, drivers=rows.drivers | {"days_since_rain": palmroth.days_since_rain(records, groups)})
+    if validate_by is not None:
+        blocks = records.labels_of(validate_by)
+        records.drop(np.asarray(blocks.isin(["", "NaT"])), f"{validate_by} is empty")
+        rows.marks["block"] = blocks.codes
+    records.account()
+    return rows, records.members(groups)

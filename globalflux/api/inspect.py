@@ -1,0 +1,90 @@
+"""How a file would be read."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from globalflux.core.notes import Notes
+from globalflux.core.quantities import CLASSES, PRECIPITATION, QUANTITIES, Quantity
+from globalflux.errors import InputError, listing
+from globalflux.raster.files import File, find_files, without_secrets
+from globalflux.raster.formats.detect import read_header
+from globalflux.raster.formats.header import Variable
+from globalflux.raster.meaning.dates_in_names import words_in
+from globalflux.raster.meaning.place import choose_variable, gridded_variables, recognised
+from globalflux.raster.meaning.unit import own_unit
+from globalflux.raster.open_layer import open_layer
+from globalflux.raster.sample_checks import checked, judge_precipitation, take_sample, unconverted
+from globalflux.raster.zones.polygons import is_vector, vector_fields
+from globalflux.recipe.source import Source, ZoneSource, anchored
+
+
+@dataclass
+class Inspection:
+    """One variable of a file. `problem` says why it cannot be used as it is, and what to do."""
+
+    variable: str
+    facts: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    problem: str | None = None
+
+
+def inspect(path: str | os.PathLike[str], *, variable: str | None = None, units: str | None = None) -> list[Inspection]:
+    """Describe each gridded variable of a file, glob or URL: its units, grid, months and a sample's range."""
+    pattern = anchored(path)
+    if is_vector(ZoneSource(path=pattern)):
+        return [
+            Inspection(layer, {"read as": "zones; a recipe names them with `field`", "fields": listing(fields)})
+            for layer, fields in vector_fields(Path(pattern)).items()
+        ]
+    files = find_files(pattern, Notes(quiet=True))
+    found: dict[str, Variable] = {}
+    for file in (files[0], files[-1]):
+        header = read_header(file)
+        found |= {each.name: each for each in gridded_variables(header)}
+    if variable is not None:
+        header.variables |= found
+        chosen = choose_variable(header, variable, CLASSES, "the command")
+        found = {chosen.name: chosen}
+    return [_inspect(without_secrets(pattern), files, each, units) for each in found.values()]
+
+
+def _quantity_of(variable: Variable, file: File, units: str | None) -> Quantity | None:
+    unit = units or own_unit(variable)
+    tests = (
+        lambda quantity: recognised(variable, quantity),
+        lambda quantity: quantity.needs_unit and unit and quantity.parse(unit),
+        lambda quantity: (
+            variable.name == "values" and {"tmin", "tmax"} & words_in(file.name) and quantity.unit == "degC"
+        ),
+        lambda quantity: (
+            variable.name == "values" and {each for each in quantity.variables if each[1:]} & words_in(file.name)
+        ),
+    )
+    return next((quantity for test in tests for quantity in QUANTITIES.values() if test(quantity)), None)
+
+
+def _inspect(name: str, files: list[File], variable: Variable, units: str | None) -> Inspection:
+    notes, report = Notes(quiet=True), Inspection(variable.name)
+    quantity = _quantity_of(variable, files[0], units)
+    source, key = Source(path=name, variable=variable.name, units=units), "its source in the recipe"
+    report.facts = {"read as": quantity.name if quantity else "not recognised; a recipe can name it with `variable`"}
+    report.facts["units"] = units or own_unit(variable) or "none given"
+    try:
+        stored = open_layer(name, files, source, CLASSES, key, notes, keep_dates=True)
+        sample = take_sample(unconverted(stored))
+        report.facts |= {"grid": stored.grid.describe(), "months": stored.schedule.describe()}
+        report.facts["range"] = f"{sample.low:.5g} to {sample.high:.5g}, in a sample"
+        if stored.class_names:
+            report.facts["classes"] = listing(stored.class_names.values())
+        if quantity is not None:
+            layer, sample = checked(open_layer(name, files, source, quantity, key, notes), notes)
+            report.facts["converted"] = f"{sample.low:.5g} to {sample.high:.5g} {quantity.unit}, mean {sample.mean:.4g}"
+            if quantity is PRECIPITATION and sample.whole_maps and sample.high > sample.low:
+                judge_precipitation(sample.mean, sample.area_km2, key, layer.units_stated, notes)
+        if quantity is not None and not quantity.may_be_static and len(set(stored.schedule.slots)) < 12:
+            notes.warn("It holds less than a year. For annual totals, name all the months' files with a glob.")
+    except InputError as error:
+        report.problem = str(error)
+    report.notes = [note.removeprefix(f"{key}: ") for note in notes.assumptions + notes.warnings]
+    return report

@@ -1,0 +1,27 @@
+"""The catalogue in words."""
+
+from globalflux.core.quantities import QUANTITIES
+from globalflux.models.catalogue import CATALOGUE, find_model
+
+
+def list_models() -> dict[str, str]:
+    """Each model's name and equation."""
+    return {name: model.description.splitlines()[0] for name, model in CATALOGUE.items()}
+
+
+def describe_model(name: str) -> str:
+    """A model's equation, inputs, units, parameter sets and sources."""
+    model = find_model(name)
+    units = {driver: QUANTITIES[driver.removeprefix("previous_")].unit for driver in model.drivers}
+    if model.annual:
+        units["precipitation"] = "mm/yr"
+    lines = [f"{model.name}: {model.description}", ""]
+    lines += [f"Inputs:   {', '.join(f'{driver} ({unit})' for driver, unit in units.items())}"]
+    lines += [f"Flux:     {model.flux_unit}", f"Source:   {model.source}"]
+    if model.wetland_model:
+        lines += [f"Wetlands: model {model.wetland_model}"]
+    lines += ["", "Parameter sets:" if model.sets else f"No published set: give or fit {', '.join(model.parameters)}."]
+    for index, (label, published) in enumerate(model.sets.items()):
+        values = ", ".join(f"{key} {value:g}" for key, value in published.values.items())
+        lines += [f"  {label}{' (default)' * (index == 0)}: {values}", f"      {published.source}"]
+    return "\n".join(lines)

@@ -1,0 +1,142 @@
+"""A run, from recipe to report."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from globalflux.api.compare import add_comparisons, keep_comparisons
+from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
+from globalflux.core.notes import Notes, log
+from globalflux.core.progress import progress_bar
+from globalflux.engine.cluster import choose_target, connect
+from globalflux.engine.job import Job, prepare_job
+from globalflux.engine.manifest import describe_run, run_identity
+from globalflux.engine.outputs import note_outputs, output_files, write_outputs
+from globalflux.engine.plan import BLOCK_SIZE, Plan, make_plan
+from globalflux.engine.review import review
+from globalflux.engine.schedule import run_blocks, unfinished_blocks
+from globalflux.engine.totals import gather_totals
+from globalflux.engine.work import Work
+from globalflux.errors import InputError, listing
+from globalflux.raster.inputs import Opener
+from globalflux.recipe.load import RecipeLike, load_recipe
+from globalflux.recipe.schema import Compare, Recipe
+from globalflux.store.folder import Folder, open_folder, remove
+from globalflux.store.result import MANIFEST, Result, open_run
+from globalflux.store.staged_run import SavedRun
+
+REPORT = "report.html"
+
+
+def run(
+    recipe: RecipeLike = None,
+    out: str | os.PathLike[str] = "out",
+    *,
+    temperature: Any = None,
+    precipitation: Any = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cluster: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+    block_size: int = BLOCK_SIZE,
+    progress: bool = False,
+) -> Result:
+    """Run a recipe (a path, a shipped name or a mapping) and write its results to the folder `out`.
+
+    `temperature` and `precipitation` replace those inputs, and `settings` replace values by dotted key.
+    Blocks run on `workers` local processes, on the `scheduler` at an address, on a `cluster` profile, on an active
+    `distributed.Client`, or else on threads. `block_size` is the most cell-months that one task holds.
+    The same run carries on where it stopped; a different one in `out` is replaced only with `overwrite`.
+    """
+    target = choose_target(workers, scheduler, cluster)
+    checked, opener, job, plan = prepare(recipe, temperature, precipitation, settings, block_size)
+    comparisons = prepare_comparisons(checked.compare or Compare())
+    identity = run_identity(checked, opener.fingerprints)
+    with open_folder(Path(out), MANIFEST) as folder:
+        if not overwrite and _holds_complete(folder, identity):
+            log.info("%s already holds this run.", out, extra={"label": "done"})
+            for warning in (result := open_run(out)).manifest["warnings"]:
+                opener.notes.warn(warning)
+            return add_comparisons(folder, checked.compare, comparisons) if checked.compare else result
+        work = Work(job, plan, _work_folder(folder, identity, plan, overwrite))
+        folder.require_free(output_files(job) + [REPORT] * checked.outputs.report)
+        try:
+            if blocks := unfinished_blocks(work):
+                if finished := len(plan.blocks) - len(blocks):
+                    log.info("%d of %d blocks are done.", finished, len(plan.blocks), extra={"label": "carrying on"})
+                with (
+                    connect(target, folder.private / "cluster") as connection,
+                    progress_bar("Computing", len(plan.blocks), finished, progress) as advance,
+                ):
+                    run_blocks(work, blocks, connection, advance)
+            _publish(checked, opener, work, comparisons, folder, overwrite)
+        except InputError:
+            if work.folder.exists():  # so that the mended input needs no --overwrite
+                (work.folder / "refused").touch()
+            raise
+    return open_run(out)
+
+
+def prepare(
+    recipe: RecipeLike, temperature: Any, precipitation: Any, settings: Mapping[str, Any] | None, block_size: int
+) -> tuple[Recipe, Opener, Job, Plan]:
+    """Everything that can be checked before heavy work starts."""
+    if block_size < 1:
+        raise InputError(f"--block-size cannot be {block_size}.\nGive a number of cell-months, such as {BLOCK_SIZE}.")
+    given = {"temperature": temperature, "precipitation": precipitation}
+    checked = load_recipe(recipe, {name: each for name, each in given.items() if each is not None}, settings or {})
+    opener = Opener(Notes())
+    job = prepare_job(checked, opener)
+    note_outputs(job, opener.notes)
+    return checked, opener, job, make_plan(job, block_size)
+
+
+def _holds_complete(folder: Folder, identity: str) -> bool:
+    if (manifest := folder.manifest) is None:
+        return False
+    if manifest["id"] != identity:
+        raise InputError(
+            f"{folder.path} holds a different run: the recipe, an input or the version has changed.\n"
+            "Choose another folder with --out, or add --overwrite to replace it."
+        )
+    return all((folder.path / name).exists() for name in folder.owned)
+
+
+def _work_folder(folder: Folder, identity: str, plan: Plan, overwrite: bool) -> Path:
+    """The place for this run's blocks. Another run's are given up only if they are of no use, or on request."""
+    own = folder.private / f"work-{identity}-{plan.years}x{plan.rows}"
+    for other in set(folder.private.glob("work-*")) - {own}:
+        of_use = identity not in other.name and any(other.glob("blocks/*.npz")) and not (other / "refused").exists()
+        if of_use and not overwrite:
+            raise InputError(
+                f"{folder.path} holds a different run, unfinished: the recipe, an input or the version has changed.\n"
+                "Finish it with its own command, choose another --out, or add --overwrite to start afresh."
+            )
+        remove(other)
+    own.mkdir(exist_ok=True)
+    for litter in (folder.staged, own / "refused", *own.glob("**/.*.part")):
+        remove(litter)
+    return own
+
+
+def _publish(
+    recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: Folder, overwrite: bool
+) -> None:
+    if changed := opener.changed():
+        remove(work.folder)
+        raise InputError(f"{listing(changed, 3)} changed during the run.\nGive the command again once it is complete.")
+    totals = gather_totals(work)
+    review(totals, opener.notes)
+    write_outputs(work, totals, recipe.title, folder.staged)
+    manifest = describe_run(recipe, totals, opener.fingerprints, opener.notes)
+    kept = [] if overwrite else keep_comparisons(folder, manifest, comparisons)
+    result = SavedRun(folder.path, manifest, folder.staged)
+    if recipe.outputs.report or comparisons or kept:
+        make_comparisons(result, comparisons, folder)
+    if recipe.outputs.report or kept:
+        from globalflux.report.run import write_run_report
+
+        write_run_report(result, folder.staged)
+    folder.publish(manifest, kept)

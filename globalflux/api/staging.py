@@ -1,0 +1,73 @@
+"""What the commands that read a table share: their results' folder, manifest and report."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from globalflux.raster.files import File, fingerprints
+from globalflux.report.figures import Gallery, style
+from globalflux.report.page import REPORT, Section, notes_sections, write_page
+from globalflux.store.folder import open_folder, remove
+from globalflux.store.result import Saved
+from globalflux.store.tables import write_table
+from globalflux.table.records import Records
+from globalflux.version import __version__
+
+
+@dataclass
+class Analysis:
+    folder: Path  # where its files are staged
+    gallery: Gallery
+    sections: list[Section] = field(default_factory=list)
+    saved: Saved = field(init=False)
+
+    def write(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
+        write_table(self.folder / f"{name}.csv", table)
+        return table
+
+
+@contextmanager
+def analysis(
+    command: str, title: str, records: Records, out: str | os.PathLike[str], options: dict[str, Any]
+) -> Iterator[Analysis]:
+    """New results replace the same command's earlier ones together, and only if the block ends well."""
+    with open_folder(Path(out), f"{command}.json") as folder:
+        folder.require_free([REPORT])
+        remove(folder.staged)
+        folder.staged.mkdir()
+        current, notes = Analysis(folder.staged, Gallery(folder.staged)), records.notes
+        with style():
+            yield current
+        leading, closing = notes_sections(notes.assumptions, notes.warnings)
+        write_page(folder.staged, title, records.name, leading + current.sections + closing)
+        manifest = {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}
+        about = {
+            "options": _plain(vars(records.choices) | options),
+            "fingerprints": fingerprints([File(records.name, records.name)] * Path(records.name).is_file()),
+            "rows": {"read": len(records.kept), "used": int(records.kept.sum()), "left_out": records.dropped},
+            "assumptions": notes.assumptions,
+            "warnings": notes.warnings,
+        }
+        # A recipe may rest on an earlier fit of another model.
+        folder.publish(manifest | about, keep=[name for name in folder.owned if name.endswith(".json")])
+        current.saved = Saved(folder.path, folder.manifest or {})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return (
+        value
+        if value is None or isinstance(value, str | int | float)
+        else "<DataFrame>"
+        if hasattr(value, "columns")
+        else str(value)
+    )

@@ -1,0 +1,55 @@
+"""A finished run's flux in chosen cells and years, read back from its own files."""
+
+from functools import cache
+
+import numpy as np
+
+from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
+from globalflux.core.quantities import CARBON_FIELD
+from globalflux.errors import InputError
+from globalflux.grid.cells import Grid
+from globalflux.raster.files import find_files
+from globalflux.raster.layer import Layer
+from globalflux.raster.meaning.values import Tally
+from globalflux.raster.open_layer import open_layer
+from globalflux.raster.regridding import area_means
+from globalflux.recipe.source import Source
+from globalflux.store.staged_run import SavedRun
+
+
+class Fields:
+    def __init__(self, result: SavedRun) -> None:
+        self.result, self.timeline = result, result.timeline
+        self.layer = cache(self._layer)
+
+    def _layer(self, scenario: str) -> Layer | None:
+        files, quiet = self.result.manifest["scenarios"][scenario]["files"], Notes(quiet=True)
+        if (name := next((files[kind] for kind in ("netcdf", "zarr", "geotiff") if kind in files), None)) is None:
+            return None
+        path = str(self.result.file(name))
+        # A GeoTIFF's bands, and an annual model's steps, are the run's whole years.
+        yearly = name.endswith(".tif") or scenario not in set(self.result.monthly.scenario)
+        source = Source(path=path, start=str(self.timeline.whole_years.start) if yearly else None)
+        return open_layer(name, find_files(path, quiet), source, CARBON_FIELD, scenario, quiet, keep_dates=True)
+
+    def has_years(self, scenario: str) -> bool:
+        """Whether single years differ from the run's mean and can be read."""
+        return len(self.timeline.whole_years) > 1 and self.layer(scenario) is not None
+
+    def annual(self, scenario: str, year: int, grid: Grid, cells: Array) -> Array:
+        """g C m-2 in one year."""
+        layer = self.layer(scenario)
+        assert layer is not None
+        slots = np.unique(layer.schedule.slot_of(12 * year + np.arange(12)))
+        return area_means(layer, slots, grid, cells, Tally()).sum(axis=0, dtype=float)
+
+    def daily(self, scenario: str, grid: Grid, cells: Array) -> Array:
+        """g C m-2 a day in every month of the run, as (months, cells)."""
+        layer = self.layer(scenario)
+        if layer is None or layer.schedule.kind == "yearly":
+            raise InputError(
+                f"{self.result.path} holds no monthly fields to set monthly observations against.\n"
+                "Run it with netcdf or zarr in outputs.formats."
+            )
+        return area_means(layer, np.unique(layer.schedule.slots), grid, cells, Tally()) / self.timeline.days[:, None]

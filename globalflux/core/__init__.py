@@ -1,0 +1,1 @@
+"""What every part uses: units, quantities, notes, limits, text, progress and atomic files."""

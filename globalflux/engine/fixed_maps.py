@@ -1,0 +1,46 @@
+"""What does not change through time in a band of rows: its land, its zones and its fixed shares."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from globalflux.core.arrays import Array
+from globalflux.engine.work import Work
+from globalflux.grid.cells import Grid
+from globalflux.raster.inputs import Field
+from globalflux.raster.land import STATIC, Land, land_shares
+from globalflux.raster.meaning.values import Tally
+from globalflux.raster.zones.zoning import zone_areas
+from globalflux.store.archive import writing
+from globalflux.store.summary import Band
+
+NO_SHARE = "{} km2 of land have no value, which counts as 0."
+EXCESS_SHARE = "{} km2 exceed the land in their cells, and are left out."
+
+
+def prepare_band(work: Work, index: int) -> None:
+    job, rows, tally = work.job, work.plan.bands[index], Tally()
+    grid = job.domain.inside.rows(rows)
+    land = Land(job.land, tally)
+    area = land.area(grid).ravel()
+    cells = np.flatnonzero(area > 0)
+    zones = [zone_areas(zoning, land, grid, cells, area[cells]) for zoning in job.zonings.values()]
+    band = Band(
+        rows, grid.shape[1], cells, area[cells], sparse.vstack([sparse.csr_array(area[None, cells]), *zones]).tocsc()
+    )
+    fixed = {
+        key: share_values(field, STATIC, land, grid, band, tally)[0]
+        for key, field in job.shares.items()
+        if field.static
+    }
+    with writing(work.band_path(index)) as archive:
+        replace(band, maps=fixed).save(archive)
+        archive.put_json("tally", tally)
+
+
+def share_values(field: Field, months: Array, land: Land, grid: Grid, band: Band, tally: Tally) -> Array:
+    shares = land_shares(field, months, land, grid, band.cells, band.land_km2)
+    tally[f"{field.key}: {NO_SHARE}"] += round(shares.missing_km2)
+    tally[f"{field.key}: {EXCESS_SHARE}"] += round(shares.excess_km2)
+    return shares.values

@@ -1,0 +1,1 @@
+"""A site's totals, from its chambers' readings."""

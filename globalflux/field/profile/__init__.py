@@ -1,0 +1,1 @@
+"""Efflux from CO2 concentrations in the soil."""

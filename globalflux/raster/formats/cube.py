@@ -1,0 +1,122 @@
+"""One variable of one file as (step, row, column), whatever its dimensions are."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol, cast
+
+import numpy as np
+
+from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
+from globalflux.errors import InputError, listing, suggest
+from globalflux.raster.formats.header import Header, Stored, Variable, Window
+from globalflux.raster.formats.netcdf import DeflatedArray
+
+
+class Cube(Protocol):
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    @property
+    def chunks(self) -> tuple[int, ...]: ...
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+    @property
+    def deflated_maps(self) -> DeflatedArray | None: ...
+    def read(self, window: Window) -> Array: ...
+
+
+@dataclass(frozen=True)
+class FileCube:
+    stored: Stored
+    shape: tuple[int, ...]
+    chunks: tuple[int, ...]
+    dtype: np.dtype[Any]
+    axes: tuple[int | None, ...]  # for each of the file's dimensions: 0, 1 or 2, or None if one index is taken
+    # The indices on those other dimensions. ERA5's `expver` gives two, and the second fills the first's gaps.
+    levels: tuple[tuple[int, ...], ...]
+    fills: tuple[float, ...]
+
+    @property
+    def deflated_maps(self) -> DeflatedArray | None:
+        """The stored array, if it has the commonest layout, for which there is a shorter way."""
+        usual = (
+            self.axes == (0, 1, 2)
+            and isinstance(self.stored, DeflatedArray)
+            and self.stored.chunks[1:] == self.shape[1:]
+        )
+        return cast(DeflatedArray, self.stored) if usual else None
+
+    def read(self, window: Window) -> Array:
+        values = self._level(window, self.levels[0])
+        for level in self.levels[1:]:
+            gaps = np.isnan(values) | np.isin(values, np.array(self.fills).astype(values.dtype))
+            values = np.where(gaps, self._level(window, level), values)
+        return values
+
+    def _level(self, window: Window, level: tuple[int, ...]) -> Array:
+        index = tuple(
+            slice(at, at + 1) if axis is None else window[axis] for axis, at in zip(self.axes, level, strict=True)
+        )
+        kept = [axis for axis in self.axes if axis is not None]
+        values = self.stored.read(index)[tuple(0 if axis is None else slice(None) for axis in self.axes)]
+        values = values.transpose(np.argsort(kept))
+        return values if 0 in kept else values[None]
+
+
+def make_cube(
+    header: Header, variable: Variable, dims: tuple[str | None, ...], select: dict[str, float], key: str, notes: Notes
+) -> FileCube:
+    """`dims` are the names of the step, row and column dimensions."""
+    assert variable.stored is not None
+    if unknown := [dim for dim in select if dim not in variable.dims or dim in dims]:
+        others = [dim for dim in variable.dims if dim not in dims]
+        mend = suggest(unknown[0], others) if others else f"Remove `select` from {key}."
+        raise InputError(f"{header.name}: '{variable.name}' has no further dimension '{unknown[0]}'.\n{mend}")
+    if 0 in variable.shape:
+        raise InputError(f"{header.name}: '{variable.name}' holds no values.\nDownload or cut it again.")
+    levels: list[tuple[int, ...]] = [()]
+    for dim, size in zip(variable.dims, variable.shape, strict=True):
+        picks = [0] if dim in dims else _pick(header, dim, size, select.get(dim), key, notes)
+        levels = [(*level, pick) for level in levels for pick in picks]
+    # Unchunked values are cheap to read only along their last dimension.
+    chunks = variable.chunks or (*[1] * (len(variable.dims) - 1), variable.shape[-1])
+    positions = [None if dim is None else variable.dims.index(dim) for dim in dims]
+    return FileCube(
+        variable.stored,
+        tuple(1 if at is None else variable.shape[at] for at in positions),
+        tuple(1 if at is None else min(chunks[at], variable.shape[at]) for at in positions),
+        variable.dtype,
+        tuple(dims.index(dim) if dim in dims else None for dim in variable.dims),
+        tuple(levels),
+        tuple(numbers(variable, "_FillValue", "missing_value")),
+    )
+
+
+def _pick(header: Header, dim: str, size: int, wanted: float | None, key: str, notes: Notes) -> list[int]:
+    coordinate = next(iter(header.along(dim)), None)
+    try:
+        labels = np.arange(size) if coordinate is None else np.asarray(coordinate.values).astype(float)
+    except ValueError:
+        labels = np.arange(size)
+    if wanted is not None and (matches := np.flatnonzero(np.isclose(labels, wanted, rtol=1e-4))).size:
+        return [int(matches[0])]
+    if wanted is None and size == 1:
+        return [0]
+    if wanted is None and dim == "expver":
+        notes.assume(f"{key}: ERA5's final data (expver 1) are used, with gaps filled from the preliminary (5).")
+        return np.argsort(labels).tolist()
+    raise InputError(
+        f"{header.name} has a further dimension '{dim}', with the values {listing((f'{x:g}' for x in labels), 8)}.\n"
+        f"Choose one, by adding `select: {{{dim}: {labels[0]:g}}}` to {key}."
+    )
+
+
+def numbers(variable: Variable, *attributes: str) -> list[float]:
+    """The numbers in some attributes, also where they were saved as text."""
+    found = []
+    for value in (variable.attrs[name] for name in attributes if variable.attrs.get(name) is not None):
+        for item in value.strip("{}[]").replace(",", " ").split() if isinstance(value, str) else np.ravel(value):
+            try:
+                found.append(float(str(item).rstrip("f")) if isinstance(item, str) else float(item))
+            except ValueError:
+                continue
+    return found

@@ -1,0 +1,37 @@
+"""Telling a file's format from its content, never from its name."""
+
+from pathlib import Path
+
+from globalflux.errors import InputError
+from globalflux.raster.files import File, first_bytes
+from globalflux.raster.formats.gdal import gdal_header
+from globalflux.raster.formats.header import Header
+from globalflux.raster.formats.netcdf import netcdf_header
+from globalflux.raster.formats.xarray import zarr_header
+
+
+def read_header(file: File) -> Header:
+    start = b"" if file.is_zarr else first_bytes(file)
+    if start.lstrip().lower().startswith((b"<!doctype html", b"<html", b"<head", b"{")) or b"<Error>" in start:
+        raise InputError(
+            f"{file.origin} is a web page (HTML) or an error message, not data.\nLog in and download it again."
+        )
+    if start.startswith(b"version https://git-lfs"):
+        raise InputError(f"{file.origin} is a Git LFS pointer, not data.\nFetch the file with: git lfs pull")
+    try:
+        if file.is_zarr:
+            return zarr_header(file)
+        if start.startswith((b"CDF", b"\x89HDF")):
+            return netcdf_header(file, classic=start.startswith(b"CDF"))
+        return gdal_header(file)
+    except InputError:
+        raise
+    except Exception as error:  # each library has errors of its own
+        if not file.is_zarr and Path(file.path).is_dir():
+            raise InputError(
+                f"{file.origin} is a folder.\nName its files with a glob, as in {file.origin}/*.nc"
+            ) from error
+        raise InputError(
+            f"{file.origin} cannot be read as a raster: it is empty, truncated, damaged or of another kind ({error}).\n"
+            "Download it again, or give a NetCDF file, a Zarr store or a GeoTIFF."
+        ) from error

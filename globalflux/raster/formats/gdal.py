@@ -1,0 +1,123 @@
+"""GeoTIFF, and whatever else GDAL reads. Bands are steps in time."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from globalflux.core.arrays import Array
+from globalflux.errors import InputError, listing
+from globalflux.raster.files import File
+from globalflux.raster.formats.header import Header, Variable, Window
+
+BAND = "band"
+
+
+def _open(path: str) -> Any:
+    import rasterio
+
+    return rasterio.open(path)
+
+
+@dataclass(frozen=True)
+class GdalArray:
+    path: str
+    bands: tuple[int, ...]
+    decoded: bool  # a mask, or packing that differs among bands, has no attribute to stand in
+
+    def read(self, window: Window) -> Array:
+        import rasterio
+
+        bands = list(self.bands[window[0]])
+        with rasterio.Env(GDAL_CACHEMAX=64 << 20), _open(self.path) as dataset:
+            values = dataset.read(
+                bands, window=tuple((part.start, part.stop) for part in window[1:]), masked=self.decoded
+            )
+            if not self.decoded:
+                return values
+            scales, offsets = (
+                np.array(each)[np.array(bands) - 1, None, None] for each in (dataset.scales, dataset.offsets)
+            )
+            return (values * scales + offsets).filled(np.nan).astype(np.float32)
+
+
+def gdal_header(file: File) -> Header:
+    with warnings.catch_warnings(action="ignore"), _open(file.path) as dataset:
+        _require_degrees(file, dataset)
+        step = dataset.transform
+        variables = {}
+        for name, origin, width, count in (
+            ("lat", step.f, step.e, dataset.height),
+            ("lon", step.c, step.a, dataset.width),
+        ):
+            edges = origin + width * np.arange(count + 1)
+            variables[name] = _label(name, (name,), (edges[:-1] + edges[1:]) / 2)
+            variables[f"{name}_bnds"] = _label(f"{name}_bnds", (name, "bnds"), np.column_stack([edges[:-1], edges[1:]]))
+        bands: dict[str, list[int]] = {}
+        for band in dataset.indexes:
+            if dataset.colorinterp[band - 1].name != "alpha":
+                tags = dataset.tags(band)
+                bands.setdefault(tags.get("GRIB_ELEMENT") or tags.get("NETCDF_VARNAME") or "values", []).append(band)
+        for name, indexes in bands.items():
+            variables |= _bands(file, dataset, name, indexes, BAND if len(bands) == 1 else f"{BAND}_{name}")
+        return Header(file.origin, variables, dataset.tags() | {"driver": dataset.driver, "crs": dataset.crs})
+
+
+def _require_degrees(file: File, dataset: Any) -> None:
+    if not dataset.count:
+        raise InputError(
+            f"{file.origin} holds several rasters: {listing(dataset.subdatasets, 5)}.\n"
+            "Take one out with: gdal_translate SUBDATASET out.tif"
+        )
+    if dataset.transform.is_identity:
+        raise InputError(
+            f"{file.origin} does not say where on Earth it lies.\n"
+            "Add that with: gdal_translate -a_srs EPSG:4326 -a_ullr WEST NORTH EAST SOUTH in.tif out.tif"
+        )
+    crs = dataset.crs
+    if dataset.transform.b or dataset.transform.d or (crs and (not crs.is_geographic or "ob_tran" in crs.to_proj4())):
+        raise InputError(
+            f"{file.origin} is on a projected or rotated grid, not on latitude and longitude.\n"
+            "Remap it with: gdalwarp -t_srs EPSG:4326 -r average in.tif out.tif (for classes, -r mode)"
+        )
+
+
+def _label(name: str, dims: tuple[str, ...], values: Array, **attrs: str) -> Variable:
+    return Variable(name, dims, values.shape, values.dtype, attrs, values)
+
+
+def _bands(file: File, dataset: Any, name: str, bands: list[int], dim: str) -> dict[str, Variable]:
+    first = bands[0] - 1
+    tags = dataset.tags() | dataset.tags(bands[0])
+    packings = {(dataset.scales[band - 1], dataset.offsets[band - 1]) for band in bands}
+    decoded = len(packings) > 1 or any(flag.name in ("per_dataset", "alpha") for flag in dataset.mask_flag_enums[first])
+    unit = dataset.units[first] or next(
+        (tags[key] for key in tags if key.lower() in ("units", "unit", "grib_unit")), ""
+    )
+    attrs: dict[str, Any] = {"units": unit.strip("[]")}
+    if "flag_values" in tags and "flag_meanings" in tags:
+        attrs |= {"flag_values": tags["flag_values"], "flag_meanings": tags["flag_meanings"]}
+    if not decoded:
+        attrs |= {"scale_factor": dataset.scales[first], "add_offset": dataset.offsets[first]}
+        attrs |= {} if dataset.nodatavals[first] is None else {"_FillValue": dataset.nodatavals[first]}
+    if "GRIB_VALID_TIME" in tags:
+        seconds = [float(dataset.tags(band)["GRIB_VALID_TIME"].split()[0]) for band in bands]
+        steps = _label(dim, (dim,), np.array(seconds), units="seconds since 1970-01-01")
+    elif (time := next((key for key in ("time", "valid_time") if f"NETCDF_DIM_{key}" in tags), None)) and len(
+        bands
+    ) > 1:
+        stamps = np.array([float(dataset.tags(band)[f"NETCDF_DIM_{time}"]) for band in bands])
+        steps = _label(
+            dim, (dim,), stamps, axis="T", **{key: tags.get(f"{time}#{key}", "") for key in ("units", "calendar")}
+        )
+    else:
+        steps = _label(dim, (dim,), np.array([dataset.descriptions[band - 1] or "" for band in bands]))
+    interleaved = dataset.count > 1 and getattr(dataset.interleaving, "name", "").lower() == "pixel"
+    chunks = (len(bands) if interleaved else 1, *dataset.block_shapes[first])
+    dtype = np.dtype(np.float32 if decoded else dataset.dtypes[first])
+    stored = GdalArray(file.path, tuple(bands), decoded)
+    return {
+        dim: steps,
+        name: Variable(name, (dim, "lat", "lon"), (len(bands), *dataset.shape), dtype, attrs, None, stored, chunks),
+    }

@@ -1,0 +1,141 @@
+"""A recipe's source as a field: a weighted sum of layers, plus a constant."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from globalflux.core.notes import Notes
+from globalflux.core.quantities import LAND_FRACTION, PRECIPITATION, Quantity
+from globalflux.errors import InputError
+from globalflux.raster.files import File, find_files, fingerprints, without_secrets
+from globalflux.raster.formats.header import Header
+from globalflux.raster.formats.xarray import array_fingerprint, array_header
+from globalflux.raster.layer import Layer
+from globalflux.raster.meaning.dates import Schedule
+from globalflux.raster.open_layer import open_layer
+from globalflux.raster.sample_checks import checked, judge_precipitation
+from globalflux.recipe.source import Source, is_data_array
+
+BUILTIN_FOLDER = Path(__file__).parents[1] / "data"
+_BUILTIN = {
+    "temperature": ("climate.nc", "temperature", "ERA5, the mean of 2000-2025"),
+    "precipitation": ("climate.nc", "precipitation", "ERA5, the mean of 2000-2025"),
+    "land_fraction": ("land.nc", "land_fraction", "NOAA GLOBE, with large lakes as land"),
+    "wetland_fraction": ("cover.nc", "wetland_fraction", "MODIS permanent wetlands of 2019"),
+    "disturbed_fraction": ("cover.nc", "disturbed_fraction", "MODIS cropland, mosaics and towns of 2019"),
+    "zone": ("cover.nc", "biome", "biomes approximated from MODIS land cover and ERA5"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    key: str
+    quantity: Quantity
+    terms: tuple[tuple[float, Layer], ...] = ()
+    constant: float = 0.0
+    uniform: bool = False  # one value wherever it was sampled, which is nobody's slip of units
+
+    @property
+    def layers(self) -> list[Layer]:
+        return [layer for _, layer in self.terms]
+
+    @property
+    def static(self) -> bool:
+        return all(layer.schedule.kind == "static" for layer in self.layers)
+
+    @property
+    def zero(self) -> bool:
+        return not self.terms and self.constant == 0
+
+    def describe(self) -> str:
+        parts = [f"{'' if weight == 1 else f'{weight:.3g} x '}{layer.describe()}" for weight, layer in self.terms]
+        unit = "" if self.quantity.unit == "1" else f" {self.quantity.unit}"
+        return "\n+ ".join(parts + [f"{self.constant:g}{unit} everywhere"] * bool(self.constant or not parts))
+
+
+@dataclass
+class Opener:
+    """Opens each source once, and keeps the fingerprints of all that it opened."""
+
+    notes: Notes
+    fingerprints: dict[str, str] = field(default_factory=dict)
+    _groups: list[list[File]] = field(default_factory=list)
+    _fields: dict[tuple[str, str], Field] = field(default_factory=dict)
+
+    def open(self, source: Source, quantity: Quantity, key: str) -> Field:
+        if "<DataArray" in (identity := source.model_dump_json()):
+            identity = key
+        if (quantity.name, identity) not in self._fields:
+            self._fields[quantity.name, identity] = self._field(source, quantity, key)
+        return self._fields[quantity.name, identity]
+
+    def remember(self, files: list[File]) -> None:
+        self._groups.append(files)
+        self.fingerprints |= fingerprints(files)
+
+    def changed(self) -> list[str]:
+        """The files that are no longer as they were when they were opened."""
+        now = {origin: mark for files in self._groups for origin, mark in fingerprints(files).items()}
+        return [origin for origin, mark in now.items() if self.fingerprints[origin] != mark]
+
+    def _field(self, source: Source, quantity: Quantity, key: str, whole: bool = True) -> Field:
+        if source.path is None:
+            how, members = ("sum", source.sum) if source.sum else ("mean", source.mean or [])
+            files = [each.model_dump_json() for each in members if isinstance(each.path, str | list)]
+            if len(set(files)) < len(files):
+                raise InputError(f"{key}.{how} names the same source twice.\nGive each of its members once.")
+            parts = [self._field(each, quantity, f"{key}.{how}.{n}", whole=False) for n, each in enumerate(members)]
+            weight = 1 if source.sum else 1 / len(parts)
+            terms = tuple((weight * own, layer) for part in parts for own, layer in part.terms)
+            return Field(key, quantity, terms, weight * sum(p.constant for p in parts), all(p.uniform for p in parts))
+        if source.number is not None:
+            return Field(key, quantity, constant=_constant(source, source.number, quantity, key), uniform=True)
+        layer, sample = checked(self.layer(source, quantity, key), self.notes)
+        uniform = sample.high - sample.low <= 0.11 * abs(sample.high)  # a constant rate varies with a month's length
+        if quantity is PRECIPITATION and whole and sample.whole_maps and sample.area_km2 > 3e7 and not uniform:
+            judge_precipitation(sample.mean, sample.area_km2, key, layer.units_stated, Notes(quiet=True))
+        if quantity is LAND_FRACTION and layer.schedule.kind != "static":
+            if sample.varies_in_time:
+                raise InputError(
+                    f"{layer.name}: the land fraction changes through time.\n"
+                    "Give one map, for example from: cdo timmean in.nc out.nc"
+                )
+            first = replace(Schedule.static(), pieces=layer.schedule.pieces[:1], steps=layer.schedule.steps[:1])
+            layer = replace(layer, schedule=first)
+        if layer.schedule.kind == "yearly" and np.any(np.diff(layer.schedule.slots) > 1):
+            self.notes.assume(f"{key}: years between its maps are interpolated linearly.")
+        return Field(key, quantity, ((1.0, layer),), uniform=uniform)
+
+    def layer(self, source: Source, quantity: Quantity, key: str) -> Layer:
+        origins: list[File] | Header
+        if is_data_array(source.path):
+            origins = array_header(source.path)
+            name = origins.name
+            self.fingerprints[key] = array_fingerprint(source.path)
+        elif source.builtin:
+            if quantity.name not in _BUILTIN:
+                raise InputError(f"{key}: there is no built-in {quantity.name}.\nGive a file or a number.")
+            file_name, variable, description = _BUILTIN[quantity.name]
+            name, source = f"builtin:{file_name}", source.model_copy(update={"variable": variable})
+            self.remember(origins := [File(name, str(BUILTIN_FOLDER / file_name))])
+            self.notes.assume(f"The built-in {variable.replace('_', ' ')} is used: {description}.")
+        else:
+            patterns = source.path if isinstance(source.path, list) else [source.path]
+            name = without_secrets(", ".join(patterns))
+            self.remember(origins := [file for pattern in patterns for file in find_files(pattern, self.notes)])
+        return open_layer(name, origins, source, quantity, key, self.notes)
+
+
+def _constant(source: Source, number: float, quantity: Quantity, key: str) -> float:
+    if source.units is not None:
+        unit = quantity.unit_from(source.units, key, "Correct `units`")
+        if unit.per in ("day", "year") or unit.per_cell:
+            raise InputError(f"{key}: a number cannot be in {source.units}.\nGive it in {quantity.unit}.")
+        number = number * unit.scale + unit.offset
+    if source.of == "cell":
+        raise InputError(f"{key}: a number is a share of the land.\nRemove `of: cell`.")
+    if not quantity.lowest <= number <= quantity.highest:
+        unit_text = "" if quantity.unit == "1" else f" {quantity.unit}"
+        raise InputError(f"{key} cannot be {number:g}.\nGive {quantity.lowest:g} to {quantity.highest:g}{unit_text}.")
+    return number

@@ -1,0 +1,196 @@
+"""One variable over all its files, read in globalflux's orientation and units."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from globalflux.core.arrays import Array
+from globalflux.core.quantities import Quantity
+from globalflux.core.units import Unit
+from globalflux.errors import InputError
+from globalflux.grid.cells import Grid
+from globalflux.raster.formats.cube import Cube
+from globalflux.raster.meaning.advice import contradiction
+from globalflux.raster.meaning.dates import Schedule
+from globalflux.raster.meaning.values import Impossible, Packing, Tally, decode
+from globalflux.store.formats import hdf5
+
+READ_VALUES = 1_100_000  # at one go, unless the file's chunks are larger
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """One file's part of a layer. Packing, unit and orientation may all differ from file to file."""
+
+    name: str
+    cube: Cube
+    packing: Packing
+    unit: Unit
+    unit_text: str
+    rows: Array
+    columns: Array
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some of a grid's cells: pairs of a row and a column, or with `outer` every row with every column."""
+
+    rows: Array
+    columns: Array
+    outer: bool = False
+
+    def __len__(self) -> int:
+        return len(self.rows) * len(self.columns) if self.outer else len(self.rows)
+
+    def areas(self, grid: Grid) -> Array:
+        by_row, by_column = grid.area_factors()
+        return ((by_row[self.rows, None] if self.outer else by_row[self.rows]) * by_column[self.columns]).ravel()
+
+
+class _Gatherer:
+    """Takes cells out of the window of a file that holds them. One index also flips and rolls the grid."""
+
+    def __init__(self, cells: Cells, piece: Piece) -> None:
+        self.piece = piece
+        rows, columns = piece.rows[cells.rows], piece.columns[cells.columns]
+        self.window = tuple(slice(int(index.min()), int(index.max()) + 1) for index in (rows, columns))
+        self.rows, self.columns = rows - self.window[0].start, columns - self.window[1].start
+        height, width = (part.stop - part.start for part in self.window)
+        self.size = height * width
+        self.flat = None if cells.outer else self.rows * width + self.columns
+
+    @cached_property
+    def picker(self) -> hdf5.Picker:
+        _, height, width = self.piece.cube.shape
+        return hdf5.Picker(
+            (self.rows + self.window[0].start) * width + self.columns + self.window[1].start, height * width
+        )
+
+    def portion(self) -> int:
+        """How many steps to read at one go: whole chunks, within a bound on memory."""
+        depth = self.piece.cube.chunks[0]
+        held = len(self.rows) if self.flat is not None and self.piece.cube.deflated_maps else self.size
+        return depth * max(1, READ_VALUES // (held * depth))
+
+    def read(self, steps: slice) -> Array:
+        with blamed_on(self.piece):
+            if self.flat is not None and (maps := self.piece.cube.deflated_maps):
+                return maps.read_cells(steps, self.picker)
+            raw = self.piece.cube.read((steps, *self.window))
+        if self.flat is not None:
+            return raw.reshape(len(raw), -1).take(self.flat, axis=1, mode="clip")
+        raw = raw.take(self.rows, axis=1)
+        in_order = np.array_equal(self.columns, np.arange(raw.shape[2]))
+        return (raw if in_order else raw.take(self.columns, axis=2)).reshape(len(raw), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    key: str  # its place in the recipe, for messages
+    name: str
+    variable: str
+    quantity: Quantity
+    grid: Grid
+    schedule: Schedule
+    pieces: tuple[Piece, ...]
+    of_cell: bool = False  # a share of the whole cell, not of its land
+    units_stated: bool = False  # by the recipe
+    class_names: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def chunks(self) -> tuple[int, ...]:
+        return self.pieces[0].cube.chunks
+
+    def read(self, slots: Array, cells: Cells, tally: Tally) -> Array:
+        """Values of shape (slots, cells), for rising slots. Steps shorter than a month are reduced to it."""
+        entries = self.schedule[np.isin(self.schedule.slots, slots)]
+        dtype = np.float64 if self.quantity.name == "zone" else np.float32
+        if not len(cells):
+            return np.zeros((len(slots), 0), dtype)
+        reduced = entries.step_days is not None
+        result = np.zeros((len(slots), len(cells))) if reduced else np.empty((len(slots), len(cells)), dtype)
+        durations, rows = entries.durations(), np.searchsorted(slots, entries.slots)
+        for gatherer, run in self._runs(entries, cells):
+            values = self._decoded(gatherer, entries, run, durations, cells, tally)
+            if not reduced:
+                result[rows[run.start] : rows[run.stop - 1] + 1] = values
+                continue
+            weight = np.ones(len(values)) if gatherer.piece.unit.per else durations["month"][run]
+            for row, step_values, step_weight in zip(rows[run], values, weight, strict=True):
+                result[row] += step_values * step_weight
+        if reduced and (excess := np.flatnonzero((result > self.quantity.highest).any(axis=1))).size:
+            raise InputError(
+                f"{self.name}: the steps of {entries.label(slots[excess[0]])} add up to {np.nanmax(result):,.0f} "
+                f"{self.quantity.unit}, which is impossible.\nState the true unit with `units:` in {self.key}."
+            )
+        return result.astype(dtype, copy=False)
+
+    def _runs(self, entries: Schedule, cells: Cells) -> Iterator[tuple[_Gatherer, slice]]:
+        """Steps that follow each other in one file, in portions that never split a chunk."""
+        breaks = np.flatnonzero((np.diff(entries.pieces) != 0) | (np.diff(entries.steps) != 1)) + 1
+        gatherer = None
+        for start, stop in zip([0, *breaks], [*breaks, len(entries.slots)], strict=True):
+            piece = self.pieces[entries.pieces[start]]
+            if gatherer is None or gatherer.piece.rows is not piece.rows or gatherer.piece.columns is not piece.columns:
+                gatherer = _Gatherer(cells, piece)
+            gatherer.piece = piece
+            portion = gatherer.portion()
+            while start < stop:
+                end = min(stop, start + portion - entries.steps[start] % portion)
+                yield gatherer, slice(start, end)
+                start = end
+
+    def _decoded(
+        self,
+        gatherer: _Gatherer,
+        entries: Schedule,
+        run: slice,
+        durations: dict[str, Array],
+        cells: Cells,
+        tally: Tally,
+    ) -> Array:
+        piece = gatherer.piece
+        steps = slice(int(entries.steps[run.start]), int(entries.steps[run.stop - 1]) + 1)
+        raw = gatherer.read(steps)
+        factor: Any = piece.unit.scale * durations[piece.unit.per or "step"][run, None]
+        if piece.unit.per_cell:
+            factor = factor / cells.areas(self.grid)
+        found = Tally()
+        try:
+            values = decode(raw, piece.packing, factor, piece.unit.offset, self.quantity, found)
+        except Impossible as impossible:
+            at = run.start + impossible.step
+            when = "" if entries.kind == "static" else f" around {entries.label(entries.slots[at])}"
+            lengths = {per: float(each[at]) for per, each in durations.items()}
+            where = f"{piece.name}: '{self.variable}'"
+            raise contradiction(
+                where, when, piece.unit_text, impossible.stated, self.quantity, lengths, self.key
+            ) from None
+        tally.update({f"{self.key}: {sentence}.": count for sentence, count in found.items()})
+        return values
+
+    def describe(self) -> str:
+        unit = " and ".join(dict.fromkeys(piece.unit_text for piece in self.pieces))
+        files = f" ({len(self.pieces)} files)" if len(self.pieces) > 1 else ""
+        return (
+            f"'{self.variable}' of {self.name}{files}, in {unit or 'no unit'}; {self.schedule.describe()}; "
+            f"{self.grid.describe()}"
+        )
+
+
+@contextmanager
+def blamed_on(piece: Piece) -> Iterator[None]:
+    """Turns a library's failure to read into a message that names the file."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:  # each library has errors of its own
+        raise InputError(
+            f"{piece.name} cannot be read: it is damaged, truncated or gone ({error.__cause__ or error}).\n"
+            "Download it again. On a cluster, check that the workers see the same path."
+        ) from error

@@ -1,0 +1,1 @@
+"""What a file means: its variable, place, dates, unit and values."""

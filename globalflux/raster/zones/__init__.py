@@ -1,0 +1,1 @@
+"""Ways to divide the land: belts, rasters of classes and polygons."""

@@ -1,0 +1,65 @@
+"""What reading and writing NetCDF-4 share: HDF5's lock and its shuffle filter."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from globalflux.core.arrays import Array
+
+# Neither netCDF-C nor HDF5 is thread-safe, and some installations give netCDF4 and h5py one copy of HDF5.
+LOCK = threading.RLock()
+
+
+def shuffle(values: Array) -> Array:
+    """All first bytes of float32 values, then all second bytes, and so on."""
+    words = values.reshape(-1).view("<u4")
+    planes = np.empty((4, words.size), np.uint8)
+    for index, plane in enumerate(planes):
+        np.right_shift(words, 8 * index, out=plane, casting="unsafe")
+    return planes
+
+
+def unshuffle(content: Any, dtype: np.dtype[Any]) -> Array:
+    planes = np.frombuffer(content, np.uint8).reshape(dtype.itemsize, -1)
+    values = np.empty(planes.shape[::-1], np.uint8)
+    for index, plane in enumerate(planes):
+        values[:, index] = plane
+    return values.reshape(-1).view(dtype)
+
+
+class Picker:
+    """Moves some cells out of, or into, a shuffled map without shuffling the rest of it, which is mostly sea.
+
+    Each byte plane is handled in groups of eight cells, so only the groups that hold a wanted cell are touched.
+    """
+
+    def __init__(self, cells: Array, size: int) -> None:
+        width = math.gcd(size, 8)
+        self.cells, self.group_type = cells, np.dtype(f"u{width}")
+        used = np.zeros(size // width, bool)
+        used[cells // width] = True
+        self.groups = np.flatnonzero(used)
+        self.places = (np.cumsum(used) - 1)[cells // width] * width + cells % width
+
+    def take(self, planes: Array, dtype: np.dtype[Any], out: Array) -> None:
+        """From bytes of shape (item size, cells of the map)."""
+        compact = np.empty((len(planes), len(self.groups)), self.group_type)
+        for plane, kept in zip(planes, compact, strict=True):
+            plane.view(self.group_type).take(self.groups, out=kept, mode="clip")
+        unshuffle(compact, dtype).take(self.places, out=out, mode="clip")
+
+    def filler(self, size: int) -> Callable[[Array], Array]:
+        """A function from the cells' float32 values to the shuffled map, NaN elsewhere. It reuses one buffer."""
+        planes = shuffle(np.full(size, np.nan, np.float32))
+        compact = np.full(len(self.groups) * self.group_type.itemsize, np.nan, np.float32)
+
+        def fill(values: Array) -> Array:
+            compact[self.places] = values
+            for plane, part in zip(planes.view(self.group_type), shuffle(compact).view(self.group_type), strict=True):
+                plane[self.groups] = part
+            return planes
+
+        return fill

@@ -1,0 +1,53 @@
+"""Zarr in format 2 with zlib, which GDAL can open. Each worker writes its own chunks; the metadata come last."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from isal import isal_zlib
+
+from globalflux.core.arrays import Array
+from globalflux.core.atomic import atomic
+from globalflux.store.formats.cf import FLUX, Layout
+
+_LEVEL = 1
+
+
+def write_chunk(store: Path, number: int, band: int, values: Array, scratch: Path) -> None:
+    with atomic(store / FLUX / f"{number}.{band}.0", scratch) as temporary:
+        temporary.write_bytes(isal_zlib.compress(values.view(np.uint8).reshape(-1).data, _LEVEL))
+
+
+def write_metadata(store: Path, layout: Layout) -> None:
+    """Built in memory, so that writing it again after a crash cannot disturb the chunks."""
+    import zarr
+    from zarr.storage import MemoryStore
+
+    files: dict[str, Any] = {}
+    group = zarr.create_group(memory := MemoryStore(files), zarr_format=2, attributes=layout.file_attrs)
+    compressor: Any = {"id": "zlib", "level": _LEVEL}
+    for name, coordinate in layout.coordinates().items():
+        values = coordinate.values
+        group.create_array(
+            name,
+            shape=values.shape,
+            chunks=values.shape,
+            dtype=values.dtype,
+            fill_value=None,
+            compressors=compressor,
+            attributes=coordinate.attrs | {"_ARRAY_DIMENSIONS": list(coordinate.dims)},
+            config={"write_empty_chunks": True},
+        )[...] = values
+    group.create_array(
+        layout.name,
+        shape=layout.shape,
+        chunks=layout.chunks,
+        dtype="<f4",
+        fill_value=np.nan,
+        compressors=compressor,
+        attributes=layout.variable_attrs | {"_ARRAY_DIMENSIONS": list(layout.dims)},
+    )
+    zarr.consolidate_metadata(memory, zarr_format=2)
+    for name, content in files.items():
+        (store / name).parent.mkdir(parents=True, exist_ok=True)
+        (store / name).write_bytes(content.to_bytes())

@@ -1,0 +1,87 @@
+"""A finished run, as it lies on disk."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from globalflux.errors import InputError, suggest
+from globalflux.store.folder import PRIVATE, read_manifest
+from globalflux.store.tables import read_back
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MANIFEST = "run.json"
+
+
+class Saved:
+    """A folder of results. `path` is the folder, and `manifest` says what was done and assumed."""
+
+    def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
+        self.path, self.manifest = path, manifest
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the folder's CSV files, by its name."""
+        return read_back(self.file(name.removesuffix(".csv") + ".csv"))
+
+    def file(self, name: str) -> Path:
+        """The path of one of the folder's files."""
+        if (self.path / name).exists():
+            return self.path / name
+        if name in self.manifest["files"]:
+            raise InputError(f"{self.path / name} is gone.\nGive the command again, to make it anew.")
+        raise InputError(f"{self.path} has no {name}.\n{suggest(name, self.manifest['files'])}")
+
+    def __repr__(self) -> str:
+        return f"<globalflux results in {str(self.path)!r}>"
+
+
+class Result(Saved):
+    """What `run`, `compare` and `open_run` return. Its `manifest` is run.json."""
+
+    @cached_property
+    def annual(self) -> pd.DataFrame:
+        """annual.csv: a row for each scenario, zone and whole year."""
+        return self.table("annual")
+
+    @cached_property
+    def monthly(self) -> pd.DataFrame:
+        """monthly.csv: a row for each scenario, zone and month."""
+        return self.table("monthly")
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(self.manifest["scenarios"])
+
+    def means(self) -> pd.DataFrame:
+        """The annual table averaged over its years."""
+        return (
+            self.annual.drop(columns="year").groupby(["scenario", "zoning", "zone"], sort=False, as_index=False).mean()
+        )
+
+    def open(self, scenario: str) -> "xr.Dataset":
+        """A scenario's field as a lazy Dataset, with rioxarray's `.rio` accessor."""
+        import rioxarray  # noqa: F401
+        import xarray as xr
+
+        if (scenario := str(scenario)) not in self.scenarios:
+            raise InputError(f"{self.path} has no scenario '{scenario}'.\n{suggest(scenario, self.scenarios)}")
+        files = self.manifest["scenarios"][scenario]["files"]
+        if "netcdf" in files:
+            return xr.open_dataset(self.file(files["netcdf"]), engine="netcdf4", chunks={}, decode_coords="all")
+        if "zarr" in files:
+            return xr.open_dataset(self.file(files["zarr"]), engine="zarr", chunks={}, decode_coords="all")
+        raise InputError(f"{self.path} holds no monthly fields.\nRun it with netcdf or zarr in outputs.formats.")
+
+
+def open_run(path: str | os.PathLike[str]) -> Result:
+    """Open the folder of a finished run."""
+    folder = Path(path).absolute()
+    if (manifest := read_manifest(folder / MANIFEST)) is not None:
+        return Result(folder, manifest)
+    if (folder / PRIVATE).is_dir():
+        raise InputError(f"{path} holds no {MANIFEST}, so its run is not complete.\nGive the run's command again.")
+    raise InputError(f"{path} holds no run: it has no {MANIFEST} from globalflux.\nGive the folder named by --out.")

@@ -1,0 +1,33 @@
+"""A run as reports and comparisons see it, beyond what the public `Result` shows."""
+
+from pathlib import Path
+from typing import Any
+
+from globalflux.grid.months import Timeline
+from globalflux.store.result import Result
+from globalflux.store.summary import SUMMARY, Summary
+
+
+class SavedRun(Result):
+    """Files that are `staged` to join the run take the place of its own."""
+
+    def __init__(self, path: Path, manifest: dict[str, Any], staged: Path) -> None:
+        super().__init__(path, manifest)
+        self.staged = staged
+
+    @property
+    def main_scenario(self) -> str:
+        """The one that the report leads with: `baseline`, else the paper's best estimate, else the first."""
+        return next((name for name in ("baseline", "model_b_wetlands") if name in self.scenarios), self.scenarios[0])
+
+    @property
+    def timeline(self) -> Timeline:
+        time = self.manifest["time"]
+        year, month = map(int, time["first"].rsplit("-", 1))
+        return Timeline(12 * year + month - 1, time["months"], time["calendar"], time["climatology"])
+
+    def summary(self) -> Summary:
+        return Summary(self.file(SUMMARY))
+
+    def file(self, name: str) -> Path:
+        return self.staged / name if (self.staged / name).exists() else super().file(name)

@@ -1,0 +1,53 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import globalflux
+from globalflux.models import CATALOGUE
+from tests import outside
+from tests.field.made_up import TRUTH, flux_header, records
+
+
+def test_palmroths_pine_and_hardwood_in_2001(tmp_path):
+    (table := tmp_path / "t.csv").write_text("stand,Tsoil,theta\npine,13.9,0.22\nhardwood,15.2,0.23\n")
+    done = outside.command(
+        "attribute",
+        table,
+        "--model",
+        "palmroth",
+        "--by",
+        "stand",
+        "--parameters",
+        "pine-1,hardwood-1",
+        "--out",
+        tmp_path / "out",
+    )
+    assert "hardwood minus pine" in done.stdout
+    terms = pd.read_csv(tmp_path / "out/attribution.csv")
+    assert terms.groupby("kind").contribution.sum()[["parameter", "state"]].round(2).tolist() == [-0.18, 0.15]
+    dry = np.exp(-30.43 * 0.225 + 3.265) / (1 - np.exp(-30.43 * 0.225 + 3.265))
+    equation_b8 = [-0.306 / 0.687, 14.55 * 0.018, 0.225 * dry * -3.22, dry * 0.75, 0.112 * 1.3, 30.43 * dry * 0.01]
+    assert terms.contribution[:6].tolist() == pytest.approx(equation_b8, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_any_model_and_the_terms_add_up(tmp_path, name):
+    lead = CATALOGUE[name].drivers[0]
+    cool = records(name, 200, noise=0).assign(stand="cool")
+    warm = cool.assign(stand="warm", **{lead: cool[lead] + 2})
+    warm[flux_header(name)] = TRUTH[name][1](warm)
+    result = globalflux.attribute(pd.concat([cool, warm]), name, "stand", tmp_path, where={"stand": ["warm", "cool"]})
+    terms, means = (
+        result.table("attribution").set_index("term"),
+        [each.mean(numeric_only=True).to_frame().T for each in (cool, warm)],
+    )
+    assert terms.flux.sum() == pytest.approx(
+        float((TRUTH[name][1](means[0]) - TRUTH[name][1](means[1])).iloc[0]), rel=1e-4
+    )
+    assert terms.contribution[lead] < -0.01
+    assert terms.contribution.drop(lead).abs().max() < 1e-3
+
+
+def test_two_groups_are_needed(tmp_path):
+    with pytest.raises(globalflux.InputError, match="--where site=FIRST,SECOND"):
+        globalflux.attribute(records("B"), "B", "site", tmp_path)
