@@ -10,15 +10,18 @@ if TYPE_CHECKING:
     from globalflux.api.attribute import attribute
     from globalflux.api.budget import budget
     from globalflux.api.compare import compare
+    from globalflux.api.describe_model import describe_model
     from globalflux.api.dry_run import dry_run
     from globalflux.api.fit import fit
     from globalflux.api.inspect import inspect
-    from globalflux.api.models import describe_model, list_models
+    from globalflux.api.list_models import list_models
+    from globalflux.api.list_recipes import list_recipes
+    from globalflux.api.open_run import open_run
     from globalflux.api.profile import profile
+    from globalflux.api.recipe_text import recipe_text
     from globalflux.api.run import run
     from globalflux.api.soil_respiration import soil_respiration
-    from globalflux.recipe.load import list_recipes, recipe_text
-    from globalflux.store.result import Result, open_run
+    from globalflux.store.result import Result
 
 __all__ = [
     "GlobalfluxError",
@@ -41,30 +44,13 @@ __all__ = [
     "soil_respiration",
 ]
 
-# Imported on first use, so that a command loads only the libraries that it needs.
-_HOMES = {
-    "Result": "store.result",
-    "attribute": "api.attribute",
-    "budget": "api.budget",
-    "compare": "api.compare",
-    "describe_model": "api.models",
-    "dry_run": "api.dry_run",
-    "fit": "api.fit",
-    "inspect": "api.inspect",
-    "list_models": "api.models",
-    "list_recipes": "recipe.load",
-    "open_run": "store.result",
-    "profile": "api.profile",
-    "recipe_text": "recipe.load",
-    "run": "api.run",
-    "soil_respiration": "api.soil_respiration",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Each name is imported on first use, so that a command loads only the libraries that it needs."""
+    if name not in __all__:
         raise AttributeError(f"module 'globalflux' has no attribute '{name}'")
-    return getattr(importlib.import_module(f"globalflux.{_HOMES[name]}"), name)
+    home = "store.result" if name == "Result" else f"api.{name}"
+    return getattr(importlib.import_module(f"globalflux.{home}"), name)
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from globalflux.api.staging import analysis
+from globalflux.api._staging import analysis
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.field.attribution import flux_at, split_difference
@@ -16,7 +16,8 @@ from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
 from globalflux.report.sites import attribution_sections
 from globalflux.store.result import Saved
-from globalflux.table.records import Choices, Records, Where
+from globalflux.table.choices import Choices, Where
+from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from globalflux.api.staging import analysis
+from globalflux.api._staging import analysis
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.field.budget.anova import compare_totals
@@ -21,7 +21,8 @@ from globalflux.field.series import Series
 from globalflux.models import Model, find_models
 from globalflux.report.sites import budget_sections
 from globalflux.store.result import Saved
-from globalflux.table.records import Choices, Records, Where
+from globalflux.table.choices import Choices, Where
+from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.engine.manifest import resolved
 from globalflux.errors import InputError
@@ -12,9 +13,9 @@ from globalflux.recipe.schema import Compare
 from globalflux.recipe.source import BUILTIN
 from globalflux.recipe.strict import validate
 from globalflux.store.folder import Folder, open_folder, remove
-from globalflux.store.result import MANIFEST, Result, open_run
+from globalflux.store.result import MANIFEST, Result
 from globalflux.store.staged_run import SavedRun
-from globalflux.table.records import Where
+from globalflux.table.choices import Where
 
 
 def compare(

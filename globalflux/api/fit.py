@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from globalflux.api.staging import Analysis, analysis
+from globalflux.api._staging import Analysis, analysis
 from globalflux.core.notes import Notes
 from globalflux.core.progress import progress_bar
 from globalflux.errors import InputError, listing
@@ -20,7 +20,8 @@ from globalflux.field.fit.solve import Undetermined
 from globalflux.models import CATALOGUE, Model, find_models
 from globalflux.report.fits import fit_sections, residual_section
 from globalflux.store.result import Saved
-from globalflux.table.records import Choices, Records, Where
+from globalflux.table.choices import Choices, Where
+from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 MOST_DRAWS = 100_000

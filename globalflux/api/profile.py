@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from globalflux.api.staging import analysis
+from globalflux.api._staging import analysis
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
@@ -17,8 +17,8 @@ from globalflux.field.profile.soundings import read_soundings
 from globalflux.field.series import Series, to_days
 from globalflux.report.profiles import profile_sections
 from globalflux.store.result import Saved
-from globalflux.table.records import Choices, Records, Where
-from globalflux.table.row_times import lacks_time_of_day
+from globalflux.table.choices import Choices, Where
+from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 
@@ -106,7 +106,7 @@ def _chamber_readings(
     if table is not None:
         source.require("time", "flux")
         source.account()
-    untimed = lacks_time_of_day(source, records)
+    untimed = source.lacks_time_of_day(records)
     if table is not None and not untimed:
         source.set_clock(records)
     days, flux, by = to_days(source.times), source.values("flux"), records.choices.by

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from globalflux.api.compare import add_comparisons, keep_comparisons
+from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.core.notes import Notes, log
 from globalflux.core.progress import progress_bar
@@ -23,7 +24,7 @@ from globalflux.raster.inputs import Opener
 from globalflux.recipe.load import RecipeLike, load_recipe
 from globalflux.recipe.schema import Compare, Recipe
 from globalflux.store.folder import Folder, open_folder, remove
-from globalflux.store.result import MANIFEST, Result, open_run
+from globalflux.store.result import MANIFEST, Result
 from globalflux.store.staged_run import SavedRun
 
 REPORT = "report.html"

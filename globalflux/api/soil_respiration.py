@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import Tally
 from globalflux.core.quantities import QUANTITIES, Quantity
 from globalflux.core.units import Unit
 from globalflux.errors import InputError, suggest
@@ -17,7 +18,7 @@ from globalflux.models import make_blend
 from globalflux.raster.formats.header import Variable
 from globalflux.raster.meaning.advice import contradiction
 from globalflux.raster.meaning.time_axis import END_STAMPED
-from globalflux.raster.meaning.values import Impossible, Packing, Tally, decode
+from globalflux.raster.meaning.values import Impossible, Packing, decode
 from globalflux.store.formats.cf import FLUX, FLUX_ATTRIBUTES
 
 Driver = xr.DataArray | float | None

@@ -11,10 +11,11 @@ import pandas as pd
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
-from globalflux.raster.zones.zoning import BELTS
+from globalflux.raster.zones.belts import BELTS
 from globalflux.store.staged_run import SavedRun
 from globalflux.store.tables import write_table
-from globalflux.table.records import Choices, Records
+from globalflux.table.choices import Choices
+from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 _YEARS_BETWEEN_KNOTS = 2

@@ -10,25 +10,24 @@ import pandas as pd
 from scipy import sparse
 
 from globalflux.comparison.saved_flux import Fields
-from globalflux.core.arrays import Array
-from globalflux.core.notes import Notes
+from globalflux.core.arrays import Array, ratio
+from globalflux.core.notes import Notes, Tally
 from globalflux.core.quantities import NPP
 from globalflux.core.stats import fit_line
 from globalflux.core.text import file_stem
 from globalflux.errors import InputError
+from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
-from globalflux.grid.regrid import ratio
 from globalflux.models.productivity import heterotrophic, miami_npp
 from globalflux.raster.inputs import Field, Opener
 from globalflux.raster.layer import Layer
-from globalflux.raster.meaning.values import Tally
 from globalflux.raster.regridding import area_means, valid_areas
 from globalflux.recipe.source import Source
 from globalflux.store.formats.cf import Layout
 from globalflux.store.formats.geotiff import write_geotiff
 from globalflux.store.formats.netcdf import encode_strip, write_netcdf
 from globalflux.store.staged_run import SavedRun
-from globalflux.store.summary import Band, Summary, flux_map, write_summary
+from globalflux.store.summary import Summary, flux_map, write_summary
 from globalflux.store.tables import write_table
 
 MIAMI = "Miami model"

@@ -12,12 +12,14 @@ from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
 from globalflux.errors import InputError
+from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
 from globalflux.models.catalogue import GC_PER_DAY, GC_PER_YEAR
 from globalflux.store.staged_run import SavedRun
-from globalflux.store.summary import Band, Summary, flux_map
+from globalflux.store.summary import Summary, flux_map
 from globalflux.store.tables import write_table
-from globalflux.table.records import Choices, Records
+from globalflux.table.choices import Choices
+from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 MOST_ANNUAL_FLUX = 4000  # g C m-2; SRDB's few higher records are not believed

@@ -16,7 +16,7 @@ from globalflux.recipe.schema import Compare, TableSource
 from globalflux.store.folder import Folder
 from globalflux.store.staged_run import SavedRun
 from globalflux.store.tables import write_table
-from globalflux.table.records import Choices
+from globalflux.table.choices import Choices
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,12 @@ from functools import cache
 import numpy as np
 
 from globalflux.core.arrays import Array
-from globalflux.core.notes import Notes
+from globalflux.core.notes import Notes, Tally
 from globalflux.core.quantities import CARBON_FIELD
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
 from globalflux.raster.files import find_files
 from globalflux.raster.layer import Layer
-from globalflux.raster.meaning.values import Tally
 from globalflux.raster.open_layer import open_layer
 from globalflux.raster.regridding import area_means
 from globalflux.recipe.source import Source

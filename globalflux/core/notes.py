@@ -1,9 +1,11 @@
 """What was assumed and what looks doubtful, kept for the terminal, run.json and the report."""
 
 import logging
+from collections import Counter
 from dataclasses import dataclass, field
 
 log = logging.getLogger("globalflux")
+Tally = Counter[str]  # sentences with {} where their count belongs
 
 
 @dataclass

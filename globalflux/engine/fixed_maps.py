@@ -6,14 +6,15 @@ import numpy as np
 from scipy import sparse
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import Tally
 from globalflux.engine.work import Work
+from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
 from globalflux.raster.inputs import Field
 from globalflux.raster.land import STATIC, Land, land_shares
-from globalflux.raster.meaning.values import Tally
 from globalflux.raster.zones.zoning import zone_areas
 from globalflux.store.archive import writing
-from globalflux.store.summary import Band
+from globalflux.store.summary import save_band
 
 NO_SHARE = "{} km2 of land have no value, which counts as 0."
 EXCESS_SHARE = "{} km2 exceed the land in their cells, and are left out."
@@ -35,7 +36,7 @@ def prepare_band(work: Work, index: int) -> None:
         if field.static
     }
     with writing(work.band_path(index)) as archive:
-        replace(band, maps=fixed).save(archive)
+        save_band(replace(band, maps=fixed), archive)
         archive.put_json("tally", tally)
 
 

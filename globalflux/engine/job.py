@@ -14,7 +14,10 @@ from globalflux.grid.months import Timeline
 from globalflux.models import find_model
 from globalflux.raster.inputs import Field, Opener
 from globalflux.raster.layer import Layer
-from globalflux.raster.zones.zoning import UNCLASSIFIED, Belts, Classes, Zoning, open_zoning
+from globalflux.raster.zones.belts import Belts
+from globalflux.raster.zones.classes import Classes
+from globalflux.raster.zones.open_zoning import open_zoning
+from globalflux.raster.zones.zoning import UNCLASSIFIED, Zoning
 from globalflux.recipe.schema import BELT_ZONING, GLOBAL_ZONING, Recipe
 from globalflux.recipe.source import BUILTIN, Source
 

@@ -6,20 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import Tally
 from globalflux.engine.fixed_maps import share_values
 from globalflux.engine.plan import Block
 from globalflux.engine.scenarios import Variant
 from globalflux.engine.sums import ZoneSums
 from globalflux.engine.uncertainty import sum_by_climate
 from globalflux.engine.work import Work
+from globalflux.grid.band import Band
 from globalflux.grid.months import Timeline
 from globalflux.models.catalogue import Parameters
 from globalflux.raster.land import Land
-from globalflux.raster.meaning.values import Tally
 from globalflux.raster.regridding import driver_values
 from globalflux.store.archive import Archive, reading, writing
-from globalflux.store.formats import netcdf, zarr
-from globalflux.store.summary import Band
+from globalflux.store.chunks import ChunkWriter, Destination
+from globalflux.store.summary import load_band
 
 CLIMATE = ("temperature", "precipitation")
 
@@ -55,7 +56,7 @@ def compute_block(work: Work, block: Block) -> None:
 def _read(work: Work, block: Block, tally: Tally) -> Inputs:
     job, span = work.job, work.plan.spans[block.span]
     with reading(work.band_path(block.band)) as archive:
-        band = Band.load(archive)
+        band = load_band(archive)
     grid = job.domain.inside.rows(band.rows)
     drivers: dict[str, Array] = {}
     for name, field in job.drivers.items():
@@ -135,30 +136,22 @@ class _Output:
     """Takes one scenario's results in one block."""
 
     def __init__(self, work: Work, block: Block, index: int, inputs: Inputs, archive: Archive) -> None:
-        self.work, self.block, self.index, self.inputs, self.archive = work, block, index, inputs, archive
-        self.formats = work.job.formats
-        self.depth, area = work.chunk_steps(index), work.plan.rows * inputs.band.width
-        self.cells = (area * np.arange(self.depth)[:, None] + inputs.band.cells[inputs.live]).ravel()
-        size = self.depth * area
-        if "netcdf" in self.formats:
-            self.encode = netcdf.chunk_encoder(self.cells, size)
-        if "zarr" in self.formats:
-            self.chunk = np.full(size, np.nan, np.float32)
+        self.work, self.index, self.inputs, self.archive = work, index, inputs, archive
+        self.chunks = ChunkWriter(
+            work.job.formats,
+            inputs.band.cells[inputs.live],
+            work.plan.rows * inputs.band.width,
+            work.chunk_steps(index),
+            Destination(archive, str(index), work.zarr_path(index), block.band, work.folder),
+        )
 
     def write_steps(self, year: Timeline, flux: Array) -> None:
         timeline, annual = self.work.job.timeline, self.work.job.variants[self.index].annual
         first = year.first // 12 - timeline.whole_years.start if annual else year.first - timeline.first
-        if lacking := -len(flux) % self.depth:
-            flux = np.pad(flux, ((0, lacking), (0, 0)), constant_values=np.nan)
-        for number, values in enumerate(flux.reshape(len(flux) // self.depth, len(self.cells)), first // self.depth):
-            if "netcdf" in self.formats:
-                self.archive.file.writestr(f"{self.index}/chunk/{number * self.depth}", self.encode(values))
-            if "zarr" in self.formats:
-                self.chunk[self.cells] = values
-                zarr.write_chunk(self.work.zarr_path(self.index), number, self.block.band, self.chunk, self.work.folder)
+        self.chunks.write(first, flux)
 
     def write_year(self, year: Timeline, annual: Array) -> None:
-        if "geotiff" in self.formats:
+        if "geotiff" in self.work.job.formats:
             self.archive[f"{self.index}/year/{year.first // 12}"] = self.inputs.on_land(annual)
 
     def finish(self, annual_sum: Array, **sums: Array) -> None:

@@ -16,12 +16,14 @@ from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block
 from globalflux.engine.totals import Totals
 from globalflux.engine.work import Work
+from globalflux.grid.band import Band
 from globalflux.store.archive import reading
+from globalflux.store.chunks import netcdf_chunks
 from globalflux.store.formats.cf import Layout, flux_layout
 from globalflux.store.formats.geotiff import Strip, write_geotiff
 from globalflux.store.formats.netcdf import Chunk, encode_strip, write_netcdf
 from globalflux.store.formats.zarr import write_metadata
-from globalflux.store.summary import SUMMARY, Band, flux_map, write_summary
+from globalflux.store.summary import SUMMARY, flux_map, load_band, write_summary
 from globalflux.store.tables import write_table
 
 LAND_AREA = "support/land_area.nc"
@@ -106,7 +108,7 @@ def _link(source: str, target: str) -> None:
 def _bands(work: Work) -> Iterator[Band]:
     for index in range(len(work.plan.bands)):
         with reading(work.band_path(index)) as archive:
-            yield Band.load(archive, maps=[])
+            yield load_band(archive, maps=[])
 
 
 def _summary_bands(work: Work) -> Iterator[Band]:
@@ -126,9 +128,7 @@ def _summary_bands(work: Work) -> Iterator[Band]:
 def _chunks(work: Work, variant: int) -> Iterator[Chunk]:
     for block in sorted(work.plan.blocks, key=lambda block: block.span):
         with reading(work.block_path(block)) as archive:
-            for name in archive.file.namelist():
-                if name.startswith(f"{variant}/chunk/"):
-                    yield (int(name.rpartition("/")[2]), work.plan.bands[block.band].start, 0), archive.file.read(name)
+            yield from netcdf_chunks(archive, str(variant), work.plan.bands[block.band].start)
 
 
 def _years(work: Work, variant: int) -> Iterator[Strip]:

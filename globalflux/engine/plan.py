@@ -93,7 +93,7 @@ def _overreach(length: int, chunk: int, total: int) -> float:
 
 def needs_unpacking(layer: Layer, job: Job, plan: Plan) -> bool:
     """Whether no block that fits in memory can follow this layer's storage."""
-    if isinstance(getattr(layer.pieces[0].cube, "stored", None), MemoryArray):
+    if isinstance(layer.pieces[0].cube.stored, MemoryArray):
         return True
     times = _times_read(layer, job, plan.rows, plan.years)
     values = layer.grid.size * min(len(layer.schedule.slots), job.timeline.count * 31)

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from globalflux.core.arrays import ratio
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import TABLE_QUANTITIES
 from globalflux.engine.fixed_maps import NO_SHARE
 from globalflux.engine.totals import Totals
 from globalflux.errors import InputError, listing
 from globalflux.grid.months import month_label
-from globalflux.grid.regrid import ratio
 from globalflux.raster.sample_checks import CONTINENTAL_KM2, judge_precipitation
 
 _JUMP_DEGREES = 5

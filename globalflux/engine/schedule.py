@@ -14,8 +14,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from globalflux.engine import fixed_maps as band
-from globalflux.engine import kernel
+from globalflux.engine import fixed_maps, kernel
 from globalflux.engine.cluster import Cluster
 from globalflux.engine.plan import Block
 from globalflux.engine.unpack import Tile, unpacked
@@ -63,7 +62,7 @@ def _once_ready(work: Work, _tiles: object) -> Work:
 
 def _band(index: int, work: Work) -> None:
     if not is_whole(work.band_path(index)):
-        band.prepare_band(work, index)
+        fixed_maps.prepare_band(work, index)
 
 
 def _block(block: Block, work: Work, _band: None) -> None:

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
+from globalflux.core.notes import Tally
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block
 from globalflux.engine.uncertainty import describe_sampling, intervals
 from globalflux.engine.work import Work
-from globalflux.grid.regrid import ratio
-from globalflux.raster.meaning.values import Tally
 from globalflux.raster.zones.zoning import UNCLASSIFIED
 from globalflux.store.archive import reading
 

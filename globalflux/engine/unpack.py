@@ -12,21 +12,19 @@ from globalflux.core.atomic import atomic
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Plan, needs_unpacking
 from globalflux.grid.regrid import Overlap
+from globalflux.raster.formats.cube import Cube
 from globalflux.raster.formats.header import Window, assemble, chunk_corners
 from globalflux.raster.formats.xarray import MemoryArray
 from globalflux.raster.inputs import Field
 from globalflux.raster.layer import Layer, Piece, blamed_on
-from globalflux.raster.zones.zoning import Classes
+from globalflux.raster.zones.classes import Classes
 
 
 @dataclass(frozen=True)
-class TiledCube:
+class TiledArray:
     folder: Path
-    shape: tuple[int, ...]
     tile: tuple[int, ...]
     dtype: np.dtype[Any]
-    chunks: tuple[int, ...] = (1, 1, 1)  # any part is cheap to read
-    deflated_maps: None = None
 
     def path(self, corner: tuple[int, ...]) -> Path:
         return self.folder / f"{'.'.join(map(str, corner))}.npy"
@@ -45,7 +43,7 @@ class Tile:
 
     @property
     def in_memory(self) -> bool:
-        return isinstance(getattr(self.piece.cube, "stored", None), MemoryArray)
+        return isinstance(self.piece.cube.stored, MemoryArray)
 
     def unpack(self) -> None:
         with blamed_on(self.piece):
@@ -88,12 +86,13 @@ def _tiled(layer: Layer, job: Job, plan: Plan, folder: Path, tiles: list[Tile]) 
     for index in np.unique(needed.pieces) if len(rows) and len(columns) else []:
         piece = pieces[index]
         shape = piece.cube.shape
-        cube = TiledCube(folder / str(index), shape, _tile_shape(piece, plan.block_size // 2), piece.cube.dtype)
+        tiled = TiledArray(folder / str(index), _tile_shape(piece, plan.block_size // 2), piece.cube.dtype)
         used = (needed.steps[needed.pieces == index], piece.rows[rows], piece.columns[columns])
-        for corner in chunk_corners(tuple(slice(int(each.min()), int(each.max()) + 1) for each in used), cube.tile):
-            window = tuple(slice(at, min(at + n, size)) for at, n, size in zip(corner, cube.tile, shape, strict=True))
-            tiles.append(Tile(piece, window, cube.path(corner)))
-        pieces[index] = replace(piece, cube=cube)
+        for corner in chunk_corners(tuple(slice(int(each.min()), int(each.max()) + 1) for each in used), tiled.tile):
+            window = tuple(slice(at, min(at + n, size)) for at, n, size in zip(corner, tiled.tile, shape, strict=True))
+            tiles.append(Tile(piece, window, tiled.path(corner)))
+        any_part_is_cheap = (1, 1, 1)
+        pieces[index] = replace(piece, cube=Cube(tiled, shape, any_part_is_cheap, tiled.dtype))
     # Files outside the period are never read, and a DataArray has only one piece, so no array stays in the job.
     return replace(layer, pieces=tuple(pieces))
 

@@ -100,9 +100,3 @@ class Overlap:
     def collect(self, amounts: Array) -> Array:
         """Each target cell's sum of an amount given for the `pieces`, as a flat array."""
         return np.bincount(self.piece_cells().ravel(), amounts.ravel(), self.shape[0] * self.shape[1])
-
-
-def ratio(numerator: Array, denominator: Array, otherwise: float = np.nan) -> Array:
-    """A quotient that is `otherwise` where there is nothing to divide by."""
-    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
-    return np.divide(numerator, denominator, out=np.full(shape, otherwise, float), where=denominator > 0)

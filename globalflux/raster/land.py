@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
+from globalflux.core.notes import Tally
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
-from globalflux.grid.regrid import Overlap, ratio
+from globalflux.grid.regrid import Overlap
 from globalflux.raster.inputs import Field
 from globalflux.raster.layer import Layer
-from globalflux.raster.meaning.values import Tally
 from globalflux.raster.regridding import read_maps, strips, through_time
 
 STATIC = np.zeros(1, int)

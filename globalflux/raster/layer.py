@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import Tally
 from globalflux.core.quantities import Quantity
 from globalflux.core.units import Unit
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
 from globalflux.raster.formats.cube import Cube
+from globalflux.raster.formats.selection import Selection
 from globalflux.raster.meaning.advice import contradiction
 from globalflux.raster.meaning.dates import Schedule
-from globalflux.raster.meaning.values import Impossible, Packing, Tally, decode
-from globalflux.store.formats import hdf5
+from globalflux.raster.meaning.values import Impossible, Packing, decode
 
 READ_VALUES = 1_100_000  # at one go, unless the file's chunks are larger
 
@@ -34,6 +34,9 @@ class Piece:
     rows: Array
     columns: Array
 
+    def placed_like(self, other: "Piece") -> bool:
+        return self.rows is other.rows and self.columns is other.columns and self.cube.shape[1:] == other.cube.shape[1:]
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -49,43 +52,6 @@ class Cells:
     def areas(self, grid: Grid) -> Array:
         by_row, by_column = grid.area_factors()
         return ((by_row[self.rows, None] if self.outer else by_row[self.rows]) * by_column[self.columns]).ravel()
-
-
-class _Gatherer:
-    """Takes cells out of the window of a file that holds them. One index also flips and rolls the grid."""
-
-    def __init__(self, cells: Cells, piece: Piece) -> None:
-        self.piece = piece
-        rows, columns = piece.rows[cells.rows], piece.columns[cells.columns]
-        self.window = tuple(slice(int(index.min()), int(index.max()) + 1) for index in (rows, columns))
-        self.rows, self.columns = rows - self.window[0].start, columns - self.window[1].start
-        height, width = (part.stop - part.start for part in self.window)
-        self.size = height * width
-        self.flat = None if cells.outer else self.rows * width + self.columns
-
-    @cached_property
-    def picker(self) -> hdf5.Picker:
-        _, height, width = self.piece.cube.shape
-        return hdf5.Picker(
-            (self.rows + self.window[0].start) * width + self.columns + self.window[1].start, height * width
-        )
-
-    def portion(self) -> int:
-        """How many steps to read at one go: whole chunks, within a bound on memory."""
-        depth = self.piece.cube.chunks[0]
-        held = len(self.rows) if self.flat is not None and self.piece.cube.deflated_maps else self.size
-        return depth * max(1, READ_VALUES // (held * depth))
-
-    def read(self, steps: slice) -> Array:
-        with blamed_on(self.piece):
-            if self.flat is not None and (maps := self.piece.cube.deflated_maps):
-                return maps.read_cells(steps, self.picker)
-            raw = self.piece.cube.read((steps, *self.window))
-        if self.flat is not None:
-            return raw.reshape(len(raw), -1).take(self.flat, axis=1, mode="clip")
-        raw = raw.take(self.rows, axis=1)
-        in_order = np.array_equal(self.columns, np.arange(raw.shape[2]))
-        return (raw if in_order else raw.take(self.columns, axis=2)).reshape(len(raw), -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,12 +80,12 @@ class Layer:
         reduced = entries.step_days is not None
         result = np.zeros((len(slots), len(cells))) if reduced else np.empty((len(slots), len(cells)), dtype)
         durations, rows = entries.durations(), np.searchsorted(slots, entries.slots)
-        for gatherer, run in self._runs(entries, cells):
-            values = self._decoded(gatherer, entries, run, durations, cells, tally)
+        for piece, run, raw in self._stored_runs(entries, cells):
+            values = self._decoded(piece, raw, entries, run, durations, cells, tally)
             if not reduced:
                 result[rows[run.start] : rows[run.stop - 1] + 1] = values
                 continue
-            weight = np.ones(len(values)) if gatherer.piece.unit.per else durations["month"][run]
+            weight = np.ones(len(values)) if piece.unit.per else durations["month"][run]
             for row, step_values, step_weight in zip(rows[run], values, weight, strict=True):
                 result[row] += step_values * step_weight
         if reduced and (excess := np.flatnonzero((result > self.quantity.highest).any(axis=1))).size:
@@ -129,33 +95,35 @@ class Layer:
             )
         return result.astype(dtype, copy=False)
 
-    def _runs(self, entries: Schedule, cells: Cells) -> Iterator[tuple[_Gatherer, slice]]:
+    def _stored_runs(self, entries: Schedule, cells: Cells) -> Iterator[tuple[Piece, slice, Array]]:
         """Steps that follow each other in one file, in portions that never split a chunk."""
         breaks = np.flatnonzero((np.diff(entries.pieces) != 0) | (np.diff(entries.steps) != 1)) + 1
-        gatherer = None
+        previous = None
         for start, stop in zip([0, *breaks], [*breaks, len(entries.slots)], strict=True):
             piece = self.pieces[entries.pieces[start]]
-            if gatherer is None or gatherer.piece.rows is not piece.rows or gatherer.piece.columns is not piece.columns:
-                gatherer = _Gatherer(cells, piece)
-            gatherer.piece = piece
-            portion = gatherer.portion()
+            if previous is None or not piece.placed_like(previous):
+                rows, columns = piece.rows[cells.rows], piece.columns[cells.columns]
+                selection = Selection(rows, columns, cells.outer, piece.cube.shape[1:])
+            previous, depth = piece, piece.cube.chunks[0]
+            portion = depth * max(1, READ_VALUES // (piece.cube.values_held(selection) * depth))
             while start < stop:
                 end = min(stop, start + portion - entries.steps[start] % portion)
-                yield gatherer, slice(start, end)
+                steps = slice(int(entries.steps[start]), int(entries.steps[end - 1]) + 1)
+                with blamed_on(piece):
+                    raw = piece.cube.read_cells(steps, selection)
+                yield piece, slice(start, end), raw
                 start = end
 
     def _decoded(
         self,
-        gatherer: _Gatherer,
+        piece: Piece,
+        raw: Array,
         entries: Schedule,
         run: slice,
         durations: dict[str, Array],
         cells: Cells,
         tally: Tally,
     ) -> Array:
-        piece = gatherer.piece
-        steps = slice(int(entries.steps[run.start]), int(entries.steps[run.stop - 1]) + 1)
-        raw = gatherer.read(steps)
         factor: Any = piece.unit.scale * durations[piece.unit.per or "step"][run, None]
         if piece.unit.per_cell:
             factor = factor / cells.areas(self.grid)

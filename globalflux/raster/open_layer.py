@@ -10,7 +10,7 @@ from globalflux.core.quantities import CLASSES, Quantity
 from globalflux.core.units import Unit
 from globalflux.errors import InputError
 from globalflux.raster.files import File
-from globalflux.raster.formats.cube import FileCube, make_cube, numbers
+from globalflux.raster.formats.cube import Cube, make_cube, numbers
 from globalflux.raster.formats.detect import read_header
 from globalflux.raster.formats.gdal import BAND
 from globalflux.raster.formats.header import Header, Variable
@@ -30,7 +30,7 @@ class _Part:
     header: Header
     variable: Variable
     placement: Placement
-    cube: FileCube
+    cube: Cube
     stamps: Stamps | None
 
 

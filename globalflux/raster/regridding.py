@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
+from globalflux.core.notes import Tally
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
-from globalflux.grid.regrid import Overlap, ratio
+from globalflux.grid.regrid import Overlap
 from globalflux.raster.inputs import Field
 from globalflux.raster.layer import Cells, Layer
-from globalflux.raster.meaning.values import Tally
 
 STRIP_VALUES = 2_000_000
 

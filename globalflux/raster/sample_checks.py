@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from globalflux.core.arrays import Array
-from globalflux.core.notes import Notes
+from globalflux.core.notes import Notes, Tally
 from globalflux.core.quantities import CLASSES, LAND_FRACTION, SOIL_WATER, Quantity
 from globalflux.core.units import Unit, as_stored
 from globalflux.errors import InputError
 from globalflux.raster.layer import Cells, Layer
 from globalflux.raster.meaning.advice import quoted
-from globalflux.raster.meaning.values import Tally
 
 SAMPLE_VALUES = 1_600_000  # to inflate, if the file's chunks allow so few
 CONTINENTAL_KM2 = 3e7

@@ -20,14 +20,12 @@ SHIPPED = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2] / "reci
 _DEFAULTS: dict[str, Any] = {"scenarios": {"baseline": {}}, "zones": {"biome": "builtin"}}
 
 
-def list_recipes() -> dict[str, str]:
-    """The shipped recipes' names and titles."""
+def shipped_titles() -> dict[str, str]:
     return {path.stem: read_document(path).data["title"] for path in sorted(SHIPPED.glob("*.yaml"))}
 
 
-def recipe_text(name: str) -> str:
-    """A shipped recipe as YAML, to start from."""
-    if name not in (names := list_recipes()):
+def shipped_text(name: str) -> str:
+    if name not in (names := shipped_titles()):
         raise InputError(f"'{name}' is neither a file nor a shipped recipe.\n{suggest(name, names)}")
     return (SHIPPED / f"{name}.yaml").read_text(encoding="utf-8")
 
@@ -46,7 +44,7 @@ def load_recipe(recipe: RecipeLike, inputs: Mapping[str, Any], settings: Mapping
         document, folder = read_document(Path(recipe)), Path(recipe).absolute().parent
     else:
         name = os.fspath(recipe or DEFAULT_RECIPE)
-        document = parse_document(recipe_text(name), name)
+        document = parse_document(shipped_text(name), name)
     if isinstance(document.data, dict):
         for name, source in inputs.items():
             is_path = isinstance(source, str | os.PathLike) and source not in ("builtin", "")

@@ -9,7 +9,7 @@ from globalflux.comparison.npp import MIAMI, NPP_MAPS, against_npp
 from globalflux.comparison.trend import LEAST_YEARS, land_temperature
 from globalflux.core.stats import fit_line
 from globalflux.grid.months import MONTH_NAMES
-from globalflux.models import published_results as published
+from globalflux.models import published_results
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
 from globalflux.report.maps import Atlas, diverging_levels
 from globalflux.report.page import Picture, Points, Section, Table, frame_table
@@ -124,7 +124,7 @@ def _npp(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
         (each for each in (*result.manifest["recipe"]["zones"], "latitude") if each in set(lines.zoning)), "latitude"
     )
     zones = own[own.zoning == zoning].nlargest(_MOST_ZONES, "area_km2").sort_index()
-    zones = zones.assign(number=range(1, len(zones) + 1), casa=zones.zone.map(published.CASA_NPP))
+    zones = zones.assign(number=range(1, len(zones) + 1), casa=zones.zone.map(published_results.CASA_NPP))
     pictures.append(
         _npp_scatter(
             zones, lines[lines.zoning == zoning], f"{label(name, 22)}, by {label(zoning, 16)}", source, gallery
@@ -154,7 +154,7 @@ def _npp_scatter(zones: pd.DataFrame, lines: pd.DataFrame, title: str, source: s
             size=9,
         )
     if zones.casa.notna().any():
-        paper = np.array(list(published.TABLE_2.values()))
+        paper = np.array(list(published_results.TABLE_2.values()))
         axes.plot(paper[:, 0], paper[:, 2], "x", color="#666666", label="the paper: model B on CASA")
     ends = np.array([0, zones.npp_gc_m2.max()])
     for line in lines.itertuples():

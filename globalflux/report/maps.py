@@ -11,9 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
 from globalflux.grid.cells import Axis
-from globalflux.grid.regrid import ratio
 from globalflux.store.summary import Summary
 
 _MOST_COLUMNS = 1200

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from globalflux.core.text import figure
-from globalflux.models import published_results as published
+from globalflux.models import published_results
 from globalflux.report.page import Points, Section, Table
 from globalflux.store.staged_run import SavedRun
 
@@ -20,16 +20,16 @@ _BUILT_IN = (
 def paper_section(result: SavedRun, means: pd.DataFrame) -> list[Section]:
     """For the shipped recipe, and for any other that has its scenarios and covers the globe."""
     recipe = result.manifest["recipe"]
-    shared = [name for name in published.GLOBAL_TOTALS if name in result.scenarios]
+    shared = [name for name in published_results.GLOBAL_TOTALS if name in result.scenarios]
     if len(shared) < 4 or "region" in recipe:
         return []
     whole = means[means.zoning == "global"].set_index("scenario")
-    if (whole.area_km2 + whole.missing_km2).max() < 0.7 * published.LAND_KM2:
+    if (whole.area_km2 + whole.missing_km2).max() < 0.7 * published_results.LAND_KM2:
         return []
     totals = [
         [name, f"{ours:.1f}", f"{theirs:.1f}", f"{ours - theirs:+.1f}"]
         for name in shared
-        for ours, theirs in [(whole.total_pgc[name], published.GLOBAL_TOTALS[name])]
+        for ours, theirs in [(whole.total_pgc[name], published_results.GLOBAL_TOTALS[name])]
     ]
     section = Section("Beside the paper")
     section.parts += [
@@ -40,9 +40,11 @@ def paper_section(result: SavedRun, means: pd.DataFrame) -> list[Section]:
         )
     ]
     biomes = (
-        means[means.zone.isin(published.TABLE_2) & (means.zoning == "biome")].set_index(["scenario", "zone"]).mean_gc_m2
+        means[means.zone.isin(published_results.TABLE_2) & (means.zoning == "biome")]
+        .set_index(["scenario", "zone"])
+        .mean_gc_m2
     )
-    columns = [(n, name) for n, name in enumerate(published.TABLE_2_SCENARIOS, 1) if name in result.scenarios]
+    columns = [(n, name) for n, name in enumerate(published_results.TABLE_2_SCENARIOS, 1) if name in result.scenarios]
     if columns and not biomes.empty:
         headings = [text for n, _ in columns for text in (("Model A", "Model B", "Annual model")[n - 1], "paper")]
         rows = [
@@ -52,7 +54,7 @@ def paper_section(result: SavedRun, means: pd.DataFrame) -> list[Section]:
                 for n, name in columns
                 for text in (figure(biomes.get((name, biome), float("nan")), 3), f"{row[n]:,}")
             ]
-            for biome, row in published.TABLE_2.items()
+            for biome, row in published_results.TABLE_2.items()
         ]
         section.parts += [
             Table("Biome means (Table 2), g C per m² per year; A and B with wetlands", ["Biome", *headings], rows)

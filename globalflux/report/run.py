@@ -6,7 +6,7 @@ import pandas as pd
 
 from globalflux.core.text import figure, with_interval
 from globalflux.grid.months import MONTH_NAMES
-from globalflux.raster.zones.zoning import BELTS
+from globalflux.raster.zones.belts import BELTS
 from globalflux.report.comparisons import comparison_sections
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
 from globalflux.report.maps import Atlas, diverging_levels, rising_levels

@@ -1,6 +1,5 @@
 """A finished run, as it lies on disk."""
 
-import os
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from globalflux.errors import InputError, suggest
-from globalflux.store.folder import PRIVATE, read_manifest
 from globalflux.store.tables import read_back
 
 if TYPE_CHECKING:
@@ -75,13 +73,3 @@ class Result(Saved):
         if "zarr" in files:
             return xr.open_dataset(self.file(files["zarr"]), engine="zarr", chunks={}, decode_coords="all")
         raise InputError(f"{self.path} holds no monthly fields.\nRun it with netcdf or zarr in outputs.formats.")
-
-
-def open_run(path: str | os.PathLike[str]) -> Result:
-    """Open the folder of a finished run."""
-    folder = Path(path).absolute()
-    if (manifest := read_manifest(folder / MANIFEST)) is not None:
-        return Result(folder, manifest)
-    if (folder / PRIVATE).is_dir():
-        raise InputError(f"{path} holds no {MANIFEST}, so its run is not complete.\nGive the run's command again.")
-    raise InputError(f"{path} holds no run: it has no {MANIFEST} from globalflux.\nGive the folder named by --out.")

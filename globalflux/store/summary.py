@@ -4,13 +4,12 @@ They hold land cells only, band of rows by band of rows, so that a fine grid nev
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
-from globalflux.core.arrays import Array
+from globalflux.grid.band import Band
 from globalflux.grid.cells import Axis, Grid
 from globalflux.grid.domain import Domain
 from globalflux.store.archive import Archive, reading, writing
@@ -18,45 +17,28 @@ from globalflux.store.archive import Archive, reading, writing
 SUMMARY = "support/summary.npz"
 
 
-@dataclass(frozen=True)
-class Band:
-    """The land in some rows of a grid."""
+def save_band(band: Band, archive: Archive, prefix: str = "") -> None:
+    archive[f"{prefix}extent"] = np.array([band.rows.start, band.rows.stop, band.width, band.zones.shape[0]])
+    archive[f"{prefix}cell_steps"] = np.diff(band.cells, prepend=0).astype(np.int32)
+    archive[f"{prefix}land_km2"] = band.land_km2
+    archive[f"{prefix}zone_counts"] = np.diff(band.zones.indptr).astype(np.int32)
+    archive[f"{prefix}zone_rows"] = band.zones.indices.astype(np.int32)
+    archive[f"{prefix}zone_km2"] = band.zones.data
+    archive.put_json(f"{prefix}maps", list(band.maps))
+    for index, values in enumerate(band.maps.values()):
+        archive[f"{prefix}map_{index}"] = values
 
-    rows: slice
-    width: int
-    cells: Array  # flat indices within the band
-    land_km2: Array
-    zones: sparse.csc_array  # km2 of land, as (zones, cells)
-    maps: dict[str, Array] = field(default_factory=dict)  # a value for each cell
 
-    def spread(self, values: Array) -> Array:
-        """Values of the cells as a map of the band, missing at sea."""
-        spread = np.full((self.rows.stop - self.rows.start, self.width), np.nan, np.float32)
-        spread.reshape(-1)[self.cells] = values
-        return spread
-
-    def save(self, archive: Archive, prefix: str = "") -> None:
-        archive[f"{prefix}extent"] = np.array([self.rows.start, self.rows.stop, self.width, self.zones.shape[0]])
-        archive[f"{prefix}cell_steps"] = np.diff(self.cells, prepend=0).astype(np.int32)
-        archive[f"{prefix}land_km2"] = self.land_km2
-        archive[f"{prefix}zone_counts"] = np.diff(self.zones.indptr).astype(np.int32)
-        archive[f"{prefix}zone_rows"] = self.zones.indices.astype(np.int32)
-        archive[f"{prefix}zone_km2"] = self.zones.data
-        archive.put_json(f"{prefix}maps", list(self.maps))
-        for index, values in enumerate(self.maps.values()):
-            archive[f"{prefix}map_{index}"] = values
-
-    @classmethod
-    def load(cls, archive: Archive, prefix: str = "", maps: Iterable[str] | None = None) -> "Band":
-        start, stop, width, zone_count = archive[f"{prefix}extent"].tolist()
-        cells = np.cumsum(archive[f"{prefix}cell_steps"])
-        starts = np.r_[0, np.cumsum(archive[f"{prefix}zone_counts"])].astype(np.int32)
-        zones = sparse.csc_array(
-            (archive[f"{prefix}zone_km2"], archive[f"{prefix}zone_rows"], starts), (zone_count, len(cells))
-        )
-        names = archive.json(f"{prefix}maps")
-        wanted = {name: archive[f"{prefix}map_{names.index(name)}"] for name in (names if maps is None else maps)}
-        return cls(slice(start, stop), width, cells, archive[f"{prefix}land_km2"], zones, wanted)
+def load_band(archive: Archive, prefix: str = "", maps: Iterable[str] | None = None) -> Band:
+    start, stop, width, zone_count = archive[f"{prefix}extent"].tolist()
+    cells = np.cumsum(archive[f"{prefix}cell_steps"])
+    starts = np.r_[0, np.cumsum(archive[f"{prefix}zone_counts"])].astype(np.int32)
+    zones = sparse.csc_array(
+        (archive[f"{prefix}zone_km2"], archive[f"{prefix}zone_rows"], starts), (zone_count, len(cells))
+    )
+    names = archive.json(f"{prefix}maps")
+    wanted = {name: archive[f"{prefix}map_{names.index(name)}"] for name in (names if maps is None else maps)}
+    return Band(slice(start, stop), width, cells, archive[f"{prefix}land_km2"], zones, wanted)
 
 
 def flux_map(scenario: str) -> str:
@@ -71,7 +53,7 @@ def write_summary(path: Path, domain: Domain, zones: list[tuple[str, str]], band
                 archive[f"{name}/{label}"] = np.stack([axis.centres, axis.lower, axis.upper])
         rows, maps = [], []
         for index, band in enumerate(bands):
-            band.save(archive, f"{index}/")
+            save_band(band, archive, f"{index}/")
             rows.append(band.rows.stop - band.rows.start)
             maps = list(band.maps)
         archive.put_json("contents", {"zones": zones, "band_rows": rows, "maps": maps})
@@ -93,4 +75,4 @@ class Summary:
         wanted = list(maps)
         with reading(self.path) as archive:
             for index in range(len(self.band_rows)):
-                yield Band.load(archive, f"{index}/", wanted)
+                yield load_band(archive, f"{index}/", wanted)

@@ -1,7 +1,6 @@
 """A table by the meaning of its columns, in globalflux's units, with every row that is left out counted."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -12,24 +11,14 @@ from globalflux.core.notes import Notes
 from globalflux.core.quantities import TABLE_QUANTITIES
 from globalflux.errors import InputError, listing, suggest
 from globalflux.grid.months import MONTH_NAMES, days_in
+from globalflux.table.choices import Choices
 from globalflux.table.measures import Column, Measure, to_measure
 from globalflux.table.numbers import plain_label, read_labels, read_numbers
 from globalflux.table.roles import COUNTS, LABELS, ROLES, Match, counts_backward, recognise, unit_of
-from globalflux.table.row_times import row_times
+from globalflux.table.row_times import are_dates, row_times
 from globalflux.table.sheet import TableLike, read_sheet
 
 ALL = "all"
-Where = Mapping[str, str | float | Sequence[str | float]]
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What the user says about a table."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)  # role to HEADER or HEADER:UNIT
-    where: Where = field(default_factory=dict)
-    by: str | None = None
-    values: Mapping[str, str | float] = field(default_factory=dict)  # role to NUMBER or NUMBER:UNIT, for every row
 
 
 class Records:
@@ -197,6 +186,15 @@ class Records:
             self.notes.warn(
                 f"Only one of {self.name} and {other.name} states its offset from UTC; they are taken to share a clock."
             )
+
+    def lacks_time_of_day(self, record: "Records") -> bool:
+        """Whether these readings have only dates, beside a record that follows the day. It warns if so."""
+        if lacks := are_dates(self.times) and not are_dates(record.times):
+            self.notes.warn(
+                f"{self.name} has no time of day, so a reading meets {record.name} at best as that day's mean. "
+                "Give it an `hour`, since a soil at noon is warmer than its mean."
+            )
+        return lacks
 
     def labels(self, role: str) -> pd.Categorical:
         """A role's names, or `all` if the table has no such column."""

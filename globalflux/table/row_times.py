@@ -1,34 +1,40 @@
 """Each row's time, from whichever columns a table spreads it over."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
+from globalflux.table.choices import Choices
 from globalflux.table.numbers import read_numbers
-from globalflux.table.roles import recognise
+from globalflux.table.roles import Match, recognise
+from globalflux.table.sheet import Sheet
 from globalflux.table.times import read_clock, read_times
 
-if TYPE_CHECKING:
-    from globalflux.table.records import Records
+
+class Columns(Protocol):
+    """What the times need of a table's records."""
+
+    name: str
+    sheet: Sheet
+    choices: Choices
+    notes: Notes
+    kept: Array
+
+    def has(self, role: str) -> bool: ...
+    def candidates(self, role: str) -> list[Match]: ...
+    def match(self, role: str) -> Match: ...
+    def values(self, role: str) -> Array: ...
+    def constant(self, role: str) -> tuple[float, str]: ...
 
 
-def _are_dates(times: Array) -> bool:
+def are_dates(times: Array) -> bool:
     """Whether none has a time of day."""
     return not np.any((times - times.astype("M8[D]")) > np.timedelta64(0, "s"))
 
 
-def lacks_time_of_day(readings: "Records", record: "Records") -> bool:
-    """Whether readings have only dates, beside a record that follows the day. It warns if so."""
-    if lacks := _are_dates(readings.times) and not _are_dates(record.times):
-        readings.notes.warn(
-            f"{readings.name} has no time of day, so a reading meets {record.name} at best as that day's mean. "
-            "Give it an `hour`, since a soil at noon is warmer than its mean."
-        )
-    return lacks
-
-
-def row_times(records: "Records") -> tuple[Array, int | None]:
+def row_times(records: Columns) -> tuple[Array, int | None]:
     """From one column, from a date and a time of day, or from year, day and hour. With the offset from UTC."""
     sheet, found, named = records.sheet, records.candidates("time"), "time" in records.choices.columns
     clocks = [match for match in found if _is_clock(records, match.column, len(found))]
@@ -40,7 +46,7 @@ def row_times(records: "Records") -> tuple[Array, int | None]:
         match = dates[0] if len(dates) == 1 else records.match("time")
         form = match.unit if named and "%" in match.unit else None
         times, offset = read_times(sheet, match.column, form, records.kept)
-        if not _are_dates(times):
+        if not are_dates(times):
             return times, offset
     else:
         times, offset = _dates_from_parts(records), None
@@ -54,14 +60,14 @@ def row_times(records: "Records") -> tuple[Array, int | None]:
     return times.astype("M8[D]") + np.round(3600 * hours).astype("m8[s]"), offset
 
 
-def _is_clock(records: "Records", column: int, rivals: int) -> bool:
+def _is_clock(records: Columns, column: int, rivals: int) -> bool:
     sheet = records.sheet
     cells = [row[column].strip() for row in sheet.sample if column < len(row) and row[column].strip()]
     named_time = sheet.headers[column].lower().startswith("time") and (rivals > 1 or records.has("year"))
     return named_time and all(":" in cell[:3] or len(cell.replace(",", ".").partition(".")[0]) <= 4 for cell in cells)
 
 
-def _dates_from_parts(records: "Records") -> Array:
+def _dates_from_parts(records: Columns) -> Array:
     years = np.floor(records.values("year") - 1970).astype("m8[Y]") + np.datetime64("1970")
     if records.has("day_of_year"):
         return _on_day(years, records.values("day_of_year"))

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 import globalflux
-from globalflux.api import run as pipeline
+from globalflux.api import run as run_module
 from globalflux.engine import cluster
 from globalflux.engine.schedule import build_graph
 from globalflux.engine.unpack import unpacked
@@ -46,7 +46,7 @@ def assert_same(result, reference):
 
 
 def test_local_workers_listen_on_loopback_and_are_shut_down(study, recipe, monkeypatch, caplog):
-    addresses, workers, original = [], [], pipeline.run_blocks
+    addresses, workers, original = [], [], run_module.run_blocks
 
     def watched(work, blocks, connection, advance):
         workers.extend(map(psutil.Process, connection.client.run(os.getpid).values()))
@@ -55,7 +55,7 @@ def test_local_workers_listen_on_loopback_and_are_shut_down(study, recipe, monke
         original(work, blocks, connection, advance)
 
     reference = run(study, recipe)
-    monkeypatch.setattr(pipeline, "run_blocks", watched)
+    monkeypatch.setattr(run_module, "run_blocks", watched)
     caplog.set_level("INFO", "globalflux")
     assert_same(run(study, recipe, workers=2), reference)
     assert set(addresses) == {"127.0.0.1"}
@@ -91,7 +91,7 @@ def test_an_active_client_an_address_and_a_killed_worker(study, recipe):
 def test_no_array_travels_in_the_graph(study):
     data = climate(10, step=3)
     recipe = study.recipe(0, 0, land="builtin", inputs={"temperature": data.tas, "precipitation": data.pr})
-    _, _, job, plan = pipeline.prepare(recipe, None, None, None, 100_000)
+    _, _, job, plan = run_module.prepare(recipe, None, None, None, 100_000)
     graph, _ = build_graph(Work(unpacked(job, plan, study.folder)[0], plan, study.folder), plan.blocks, [])
     assert len(pickle.dumps(graph)) < data.tas.nbytes / 10
 

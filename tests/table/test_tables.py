@@ -9,7 +9,8 @@ import pytest
 
 from globalflux import InputError
 from globalflux.core.notes import Notes
-from globalflux.table.records import Choices, Records
+from globalflux.table.choices import Choices
+from globalflux.table.records import Records
 
 CLEAN = """time,site,flux (gC/m2/d),Tsoil (°C),vwc
 2020-06-01 06:00,Forêt,1.25,12.5,0.25

@@ -17,7 +17,6 @@ from globalflux.field.fit.solve import predict
 from globalflux.field.series import JITTER, Series, to_days
 from globalflux.models import Model
 from globalflux.table.records import Records
-from globalflux.table.row_times import lacks_time_of_day
 
 SLOW = ("lai", "porosity")  # interpolated across any gap
 _AUTOMATED_STEP = 0.25  # days; more often than this, readings follow the day's cycle themselves
@@ -39,7 +38,7 @@ class Drivers:
 
     @cached_property
     def _untimed(self) -> bool:
-        return self.logger is not None and lacks_time_of_day(self.records, self.logger)
+        return self.logger is not None and self.records.lacks_time_of_day(self.logger)
 
     def _table(self, records: Records, owner: object, rows: Array, name: str) -> Series:
         if (owner, name) not in self._known:

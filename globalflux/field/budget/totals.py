@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Notes
 from globalflux.core.units import GRAMS_C_PER_MOLE, GRAMS_CO2_PER_MOLE
 from globalflux.errors import listing
 from globalflux.field.chambers import Chamber
 from globalflux.field.series import Series
-from globalflux.grid.regrid import ratio
 from globalflux.table.records import Records
 
 TRAPEZOID = "trapezoid"

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
 from globalflux.field.fit.method import Method, Outcome
 from globalflux.field.fit.rows import Rows
 from globalflux.field.fit.solve import Undetermined, predict
 from globalflux.field.series import Series, to_days
-from globalflux.grid.regrid import ratio
 from globalflux.models.catalogue import Parameters
 
 HELD_OUT = 0.3  # the last part of the steps that have readings

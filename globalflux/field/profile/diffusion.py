@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from globalflux.core.arrays import Array
-from globalflux.grid.regrid import ratio
+from globalflux.core.arrays import Array, ratio
 
 STANDARD_KPA = 101.3
 PARTICLE_DENSITY = 2.65  # g cm-3

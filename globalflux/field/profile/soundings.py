@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from globalflux.core import units
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
 from globalflux.errors import InputError, listing
 from globalflux.field.profile.diffusion import PARTICLE_DENSITY, STANDARD_KPA
-from globalflux.grid.regrid import ratio
 from globalflux.table.records import Records
 from globalflux.table.roles import Match, recognise, unit_of
 

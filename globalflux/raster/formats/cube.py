@@ -1,49 +1,46 @@
 """One variable of one file as (step, row, column), whatever its dimensions are."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Any
 
 import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing, suggest
-from globalflux.raster.formats.header import Header, Stored, Variable, Window
-from globalflux.raster.formats.netcdf import DeflatedArray
-
-
-class Cube(Protocol):
-    @property
-    def shape(self) -> tuple[int, ...]: ...
-    @property
-    def chunks(self) -> tuple[int, ...]: ...
-    @property
-    def dtype(self) -> np.dtype[Any]: ...
-    @property
-    def deflated_maps(self) -> DeflatedArray | None: ...
-    def read(self, window: Window) -> Array: ...
+from globalflux.raster.formats.header import Header, PicksCells, Stored, Variable, Window
+from globalflux.raster.formats.selection import Selection
 
 
 @dataclass(frozen=True)
-class FileCube:
+class Cube:
     stored: Stored
     shape: tuple[int, ...]
     chunks: tuple[int, ...]
     dtype: np.dtype[Any]
-    axes: tuple[int | None, ...]  # for each of the file's dimensions: 0, 1 or 2, or None if one index is taken
+    axes: tuple[int | None, ...] = (
+        0,
+        1,
+        2,
+    )  # for each of the file's dimensions: 0, 1 or 2, or None if one index is taken
     # The indices on those other dimensions. ERA5's `expver` gives two, and the second fills the first's gaps.
-    levels: tuple[tuple[int, ...], ...]
-    fills: tuple[float, ...]
+    levels: tuple[tuple[int, ...], ...] = ((0, 0, 0),)
+    fills: tuple[float, ...] = ()
 
-    @property
-    def deflated_maps(self) -> DeflatedArray | None:
-        """The stored array, if it has the commonest layout, for which there is a shorter way."""
-        usual = (
-            self.axes == (0, 1, 2)
-            and isinstance(self.stored, DeflatedArray)
-            and self.stored.chunks[1:] == self.shape[1:]
-        )
-        return cast(DeflatedArray, self.stored) if usual else None
+    def read_cells(self, steps: slice, selection: Selection) -> Array:
+        """Undecoded values as (steps, cells)."""
+        if picker := self._picker(selection):
+            return picker.pick(steps, selection)
+        return selection.take(self.read((steps, *selection.window)))
+
+    def values_held(self, selection: Selection) -> int:
+        """How many values of each step `read_cells` holds in memory."""
+        return len(selection.rows) if self._picker(selection) else selection.window_size
+
+    def _picker(self, selection: Selection) -> PicksCells | None:
+        if self.axes == (0, 1, 2) and isinstance(self.stored, PicksCells) and self.stored.can_pick(selection):
+            return self.stored
+        return None
 
     def read(self, window: Window) -> Array:
         values = self._level(window, self.levels[0])
@@ -64,7 +61,7 @@ class FileCube:
 
 def make_cube(
     header: Header, variable: Variable, dims: tuple[str | None, ...], select: dict[str, float], key: str, notes: Notes
-) -> FileCube:
+) -> Cube:
     """`dims` are the names of the step, row and column dimensions."""
     assert variable.stored is not None
     if unknown := [dim for dim in select if dim not in variable.dims or dim in dims]:
@@ -80,7 +77,7 @@ def make_cube(
     # Unchunked values are cheap to read only along their last dimension.
     chunks = variable.chunks or (*[1] * (len(variable.dims) - 1), variable.shape[-1])
     positions = [None if dim is None else variable.dims.index(dim) for dim in dims]
-    return FileCube(
+    return Cube(
         variable.stored,
         tuple(1 if at is None else variable.shape[at] for at in positions),
         tuple(1 if at is None else min(chunks[at], variable.shape[at]) for at in positions),

@@ -3,11 +3,12 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.raster.formats.selection import Selection
 
 Window = tuple[slice, ...]
 
@@ -16,6 +17,14 @@ class Stored(Protocol):
     """Undecoded values. It holds no open handle, so it can travel to a worker."""
 
     def read(self, window: Window) -> Array: ...
+
+
+@runtime_checkable
+class PicksCells(Protocol):
+    """Stored values, as (step, row, column), with a short way to some cells of each map."""
+
+    def can_pick(self, selection: Selection) -> bool: ...
+    def pick(self, steps: slice, selection: Selection) -> Array: ...
 
 
 @dataclass

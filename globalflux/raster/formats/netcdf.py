@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
+from weakref import WeakKeyDictionary
 
 import deflate
 import netCDF4
@@ -15,9 +16,11 @@ from globalflux.core.arrays import Array
 from globalflux.errors import InputError
 from globalflux.raster.files import File
 from globalflux.raster.formats.header import Header, Stored, Variable, Window, assemble, chunk_corners, is_label
+from globalflux.raster.formats.selection import Selection
 from globalflux.store.formats import hdf5
 
 _SMALLEST_DIRECT_CHUNK = 1024  # values; below this, Python's cost for each chunk outweighs the gain
+_PICKERS: WeakKeyDictionary[Selection, hdf5.Picker] = WeakKeyDictionary()  # each serves all the steps of a block
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,14 @@ class DeflatedArray(NetcdfArray):
 
         return assemble(window, self.chunks, dtype, load)
 
-    def read_cells(self, steps: slice, picker: hdf5.Picker) -> Array:
-        """Some cells of each step, as (steps, cells), where every chunk holds whole maps."""
+    def can_pick(self, selection: Selection) -> bool:
+        """Where every chunk holds whole maps, which is the commonest layout."""
+        return not selection.outer and self.chunks[1:] == selection.map_shape
+
+    def pick(self, steps: slice, selection: Selection) -> Array:
+        if (picker := _PICKERS.get(selection)) is None:
+            height, width = selection.map_shape
+            picker = _PICKERS[selection] = hdf5.Picker(selection.rows * width + selection.columns, height * width)
         window = (steps, slice(0, self.chunks[1]), slice(0, self.chunks[2]))
         count, depth = steps.stop - steps.start, self.chunks[0]
         if (fetched := self._fetch(window)) is None:

@@ -1,18 +1,16 @@
 """From stored numbers to a quantity in its own unit, with every value checked on the way."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import Tally
 from globalflux.core.quantities import Quantity
 from globalflux.raster.formats.cube import numbers
 from globalflux.raster.formats.header import Variable
-
-Tally = Counter[str]  # sentences with {} where their count belongs
 
 # Fill values that files use without saying so. They count as missing only where no real value could be meant.
 _USUAL_FILLS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -9.99e8, -9.99e9)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
 from globalflux.grid.cells import Axis, Grid
-from globalflux.grid.regrid import Overlap, ratio
+from globalflux.grid.regrid import Overlap
 
 Strip = tuple[int, int, Array]  # band from 0, first row, values
 _CACHE_BYTES = 64 << 20

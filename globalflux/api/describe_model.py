@@ -1,12 +1,7 @@
-"""The catalogue in words."""
+"""One model of the catalogue, in words."""
 
 from globalflux.core.quantities import QUANTITIES
-from globalflux.models.catalogue import CATALOGUE, find_model
-
-
-def list_models() -> dict[str, str]:
-    """Each model's name and equation."""
-    return {name: model.description.splitlines()[0] for name, model in CATALOGUE.items()}
+from globalflux.models.catalogue import find_model
 
 
 def describe_model(name: str) -> str:
