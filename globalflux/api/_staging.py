@@ -14,18 +14,18 @@ from globalflux.raster.files import File, fingerprints
 from globalflux.report.figures import Gallery, style
 from globalflux.report.page import REPORT, Section, notes_sections, write_page
 from globalflux.store.folder import open_folder, remove
-from globalflux.store.result import Saved
+from globalflux.store.result import CommandResult
 from globalflux.store.tables import write_table
 from globalflux.table.records import Records
 from globalflux.version import __version__
 
 
 @dataclass
-class Analysis:
+class StagedResults:
     folder: Path  # where its files are staged
     gallery: Gallery
     sections: list[Section] = field(default_factory=list)
-    saved: Saved = field(init=False)
+    published: CommandResult = field(init=False)
 
     def write(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
         write_table(self.folder / f"{name}.csv", table)
@@ -33,15 +33,15 @@ class Analysis:
 
 
 @contextmanager
-def analysis(
+def staged_results(
     command: str, title: str, records: Records, out: str | os.PathLike[str], options: dict[str, Any]
-) -> Iterator[Analysis]:
+) -> Iterator[StagedResults]:
     """New results replace the same command's earlier ones together, and only if the block ends well."""
     with open_folder(Path(out), f"{command}.json") as folder:
         folder.require_free([REPORT])
         remove(folder.staged)
         folder.staged.mkdir()
-        current, notes = Analysis(folder.staged, Gallery(folder.staged)), records.notes
+        current, notes = StagedResults(folder.staged, Gallery(folder.staged)), records.notes
         with style():
             yield current
         leading, closing = notes_sections(notes.assumptions, notes.warnings)
@@ -56,7 +56,7 @@ def analysis(
         }
         # A recipe may rest on an earlier fit of another model.
         folder.publish(manifest | about, keep=[name for name in folder.owned if name.endswith(".json")])
-        current.saved = Saved(folder.path, folder.manifest or {})
+        current.published = CommandResult(folder.path, folder.manifest or {})
 
 
 def _plain(value: Any) -> Any:

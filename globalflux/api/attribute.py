@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from globalflux.api._staging import analysis
+from globalflux.api._staging import staged_results
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.field.attribution import flux_at, split_difference
@@ -15,7 +15,7 @@ from globalflux.field.fit.rows import Rows, driver_values, require_logarithm, un
 from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
 from globalflux.report.sites import attribution_sections
-from globalflux.store.result import Saved
+from globalflux.store.result import CommandResult
 from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
@@ -32,7 +32,7 @@ def attribute(
     values: Mapping[str, str | float] | None = None,
     parameters: Given | Sequence[Given] = None,
     fix: Mapping[str, float] | None = None,
-) -> Saved:
+) -> CommandResult:
     """Split the difference in flux between the two groups of `by` into each parameter and each state variable.
 
     The difference is the second group minus the first, in the order that `where` names them, else in the table's.
@@ -57,7 +57,7 @@ def attribute(
         flux, {name: driver_values(records, name, chosen.annual) for name in chosen.drivers}, np.ones(len(flux))
     )
     members = _two_groups(records, groups)
-    with analysis(
+    with staged_results(
         "attribute",
         "Attribution of a difference in flux",
         records,
@@ -84,7 +84,7 @@ def attribute(
             "groups", pd.DataFrame(summary, columns=["group", "n", "flux_at_mean_state", "observed_mean"])
         )
         results.sections += attribution_sections(terms, means, chosen, results.gallery)
-    return results.saved
+    return results.published
 
 
 def _two_groups(records: Records, groups: pd.Categorical) -> dict[str, np.ndarray]:

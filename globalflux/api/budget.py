@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from globalflux.api._staging import analysis
+from globalflux.api._staging import staged_results
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.field.budget.anova import compare_totals
@@ -20,7 +20,7 @@ from globalflux.field.fit.results import parameters_table
 from globalflux.field.series import Series
 from globalflux.models import Model, find_models
 from globalflux.report.sites import budget_sections
-from globalflux.store.result import Saved
+from globalflux.store.result import CommandResult
 from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
@@ -43,7 +43,7 @@ def budget(
     seasons: Mapping[str, str] | None = None,
     afternoon: bool = False,
     lai_curve: tuple[float, float] | None = None,
-) -> Saved:
+) -> CommandResult:
     """Integrate each chamber by trapezoid and, with a `model`, by filling its gaps; then average the chambers.
 
     The model is fitted to each chamber unless `parameters` are given. Its drivers come from the table or from a
@@ -72,7 +72,7 @@ def budget(
         "afternoon": afternoon,
         "lai_curve": lai_curve,
     }
-    with analysis("budget", "Soil CO₂ budget", records, out, options) as results:
+    with staged_results("budget", "Soil CO₂ budget", records, out, options) as results:
         each_chamber, fills = _integrate(chambers, methods, drivers, chosen_seasons, afternoon)
         totals = results.write("budget", group_totals(each_chamber, notes))
         results.write("chambers", each_chamber)
@@ -84,7 +84,7 @@ def budget(
             if len(extra):
                 results.write(name, extra)
         results.sections += budget_sections(totals, extras, chambers, fills, results.gallery)
-    return results.saved
+    return results.published
 
 
 def _check_options(

@@ -12,9 +12,9 @@ from globalflux.recipe.document import Document
 from globalflux.recipe.schema import Compare
 from globalflux.recipe.source import BUILTIN
 from globalflux.recipe.strict import validate
-from globalflux.store.folder import Folder, open_folder, remove
+from globalflux.store.folder import OutputFolder, open_folder, remove
 from globalflux.store.result import MANIFEST, Result
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 from globalflux.table.choices import Where
 
 
@@ -69,7 +69,7 @@ def compare(
         return add_comparisons(folder, checked, prepared)
 
 
-def add_comparisons(folder: Folder, section: Compare, prepared: dict[str, Prepared]) -> Result:
+def add_comparisons(folder: OutputFolder, section: Compare, prepared: dict[str, Prepared]) -> Result:
     from globalflux.report.run import write_run_report
 
     manifest = open_run(folder.path).manifest
@@ -77,7 +77,7 @@ def add_comparisons(folder: Folder, section: Compare, prepared: dict[str, Prepar
     keep = [name for name in folder.owned if name not in replaced and not name.startswith("figures/")]
     asked = {kind: source for kind, source in resolved(section).items() if source}
     manifest["recipe"]["compare"] = manifest["recipe"].get("compare", {}) | asked
-    result = SavedRun(folder.path, manifest, folder.staged)
+    result = StagedRun(folder.path, manifest, folder.staged)
     try:
         remove(folder.staged)
         make_comparisons(result, prepared, folder)
@@ -89,7 +89,7 @@ def add_comparisons(folder: Folder, section: Compare, prepared: dict[str, Prepar
     return open_run(folder.path)
 
 
-def keep_comparisons(folder: Folder, manifest: dict[str, Any], renewed: Iterable[str]) -> list[str]:
+def keep_comparisons(folder: OutputFolder, manifest: dict[str, Any], renewed: Iterable[str]) -> list[str]:
     """When a run is made again to replace a lost file, carry its comparisons into the new manifest. Their files."""
     earlier, kept = folder.manifest or {}, []
     asked = earlier.get("recipe", {}).get("compare", {})

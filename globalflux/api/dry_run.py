@@ -7,8 +7,8 @@ from typing import Any
 from globalflux.api.run import prepare
 from globalflux.comparison.plan import prepare_comparisons
 from globalflux.core.notes import Tally
+from globalflux.engine.dates import thread_count
 from globalflux.engine.plan import BLOCK_SIZE, needs_unpacking
-from globalflux.engine.schedule import thread_count
 from globalflux.raster.land import Land
 from globalflux.recipe.load import RecipeLike
 
@@ -53,14 +53,14 @@ def dry_run(
     months = max(span.count for span in plan.spans)
     block = 4 * band_cells * (months * (len(job.drivers) + 1) + 12 * _ARRAYS_OF_A_YEAR) + 50e6
     years, output = len(job.timeline.whole_years), 0.0
-    for variant in job.variants:
-        steps = years if variant.annual else job.timeline.count
+    for scenario in job.scenarios:
+        steps = years if scenario.annual else job.timeline.count
         output += sum(
             land_cells * _BYTES_A_VALUE[each] * (years if each == "geotiff" else steps) for each in job.formats
         )
         output += _BYTES_A_ROW * len(job.zones) * (steps + years) + 8 * land_cells
     unpacked = sum(
-        layer.grid.size * len(layer.schedule.slots) * layer.pieces[0].cube.dtype.itemsize
+        layer.grid.size * len(layer.dates.slots) * layer.pieces[0].cube.dtype.itemsize
         for layer in job.layers
         if needs_unpacking(layer, job, plan)
     )
@@ -68,7 +68,7 @@ def dry_run(
         job.describe(),
         job.domain.grid.describe(),
         job.timeline.describe(),
-        [variant.name for variant in job.variants],
+        [scenario.name for scenario in job.scenarios],
         plan.describe(),
         int(_LIBRARY_BYTES + block * min(thread_count(), len(plan.blocks))),
         int(output),

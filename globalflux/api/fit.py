@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from globalflux.api._staging import Analysis, analysis
+from globalflux.api._staging import StagedResults, staged_results
 from globalflux.core.notes import Notes
 from globalflux.core.progress import progress_bar
 from globalflux.errors import InputError, listing
@@ -19,7 +19,7 @@ from globalflux.field.fit.rows import Rows, all_rows, require_logarithm, unsuita
 from globalflux.field.fit.solve import Undetermined
 from globalflux.models import CATALOGUE, Model, find_models
 from globalflux.report.fits import fit_sections, residual_section
-from globalflux.store.result import Saved
+from globalflux.store.result import CommandResult
 from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
@@ -46,7 +46,7 @@ def fit(
     rain_pulse: bool = False,
     residuals: bool = False,
     progress: bool = False,
-) -> Saved:
+) -> CommandResult:
     """Fit one model, several, or `all` that the table's columns allow, on the same rows.
 
     `fix` holds parameters at values, and `free` releases those that a model holds by default. With `parameters` (a
@@ -94,7 +94,7 @@ def fit(
         "rain_pulse": rain_pulse,
         "residuals": residuals,
     }
-    with analysis("fit", "Fits of soil respiration", records, out, options) as results:
+    with staged_results("fit", "Fits of soil respiration", records, out, options) as results:
         outcomes = []
         with progress_bar(
             "Bootstrap", bootstrap * len(groups) * len(methods), 0, progress and bootstrap > 0
@@ -114,10 +114,10 @@ def fit(
         results.sections += fit_sections(outcomes, *tables, validate_by, results.gallery)
         if residuals:
             _add_residuals(list(zip(methods * len(groups), outcomes, strict=True)), results, notes)
-    return results.saved
+    return results.published
 
 
-def _add_residuals(fits: list[tuple[Method, Outcome]], results: Analysis, notes: Notes) -> None:
+def _add_residuals(fits: list[tuple[Method, Outcome]], results: StagedResults, notes: Notes) -> None:
     found = []
     for method, outcome in fits:
         try:

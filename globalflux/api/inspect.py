@@ -73,7 +73,7 @@ def _inspect(name: str, files: list[File], variable: Variable, units: str | None
     try:
         stored = open_layer(name, files, source, CLASSES, key, notes, keep_dates=True)
         sample = take_sample(unconverted(stored))
-        report.facts |= {"grid": stored.grid.describe(), "months": stored.schedule.describe()}
+        report.facts |= {"grid": stored.grid.describe(), "months": stored.dates.describe()}
         report.facts["range"] = f"{sample.low:.5g} to {sample.high:.5g}, in a sample"
         if stored.class_names:
             report.facts["classes"] = listing(stored.class_names.values())
@@ -82,7 +82,7 @@ def _inspect(name: str, files: list[File], variable: Variable, units: str | None
             report.facts["converted"] = f"{sample.low:.5g} to {sample.high:.5g} {quantity.unit}, mean {sample.mean:.4g}"
             if quantity is PRECIPITATION and sample.whole_maps and sample.high > sample.low:
                 judge_precipitation(sample.mean, sample.area_km2, key, layer.units_stated, notes)
-        if quantity is not None and not quantity.may_be_static and len(set(stored.schedule.slots)) < 12:
+        if quantity is not None and not quantity.may_be_static and len(set(stored.dates.slots)) < 12:
             notes.warn("It holds less than a year. For annual totals, name all the months' files with a glob.")
     except InputError as error:
         report.problem = str(error)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from globalflux.api._staging import analysis
+from globalflux.api._staging import staged_results
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
@@ -16,7 +16,7 @@ from globalflux.field.profile.diffusion import PRESSURE_POWER, TORTUOSITY
 from globalflux.field.profile.soundings import read_soundings
 from globalflux.field.series import Series, to_days
 from globalflux.report.profiles import profile_sections
-from globalflux.store.result import Saved
+from globalflux.store.result import CommandResult
 from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
@@ -36,7 +36,7 @@ def profile(
     where: Where | None = None,
     by: str | None = None,
     values: Mapping[str, str | float] | None = None,
-) -> Saved:
+) -> CommandResult:
     """Compute efflux from a long table (a row for each time and depth) or a wide one (a column for each depth).
 
     `tortuosity` is millington-quirk, marshall or penman; `pressure_correction` is physical or tang.
@@ -65,7 +65,7 @@ def profile(
         "sensor_correction": sensor_correction,
     }
     options |= {"sensors": sensors, "chambers": chambers, "chamber_columns": chamber_columns}
-    with analysis("profile", "Efflux from soil CO₂ profiles", records, out, options) as results:
+    with staged_results("profile", "Efflux from soil CO₂ profiles", records, out, options) as results:
         parts: dict[str, list[pd.DataFrame]] = {}
         pairs = {}
         for sounding in soundings:
@@ -91,7 +91,7 @@ def profile(
                 name, each.assign(time=_written(each.time.to_numpy(), records.utc_offset)) if name == "flux" else each
             )
         results.sections += profile_sections(tables, pairs, results.gallery)
-    return results.saved
+    return results.published
 
 
 def _chamber_readings(

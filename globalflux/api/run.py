@@ -23,9 +23,9 @@ from globalflux.errors import InputError, listing
 from globalflux.raster.inputs import Opener
 from globalflux.recipe.load import RecipeLike, load_recipe
 from globalflux.recipe.schema import Compare, Recipe
-from globalflux.store.folder import Folder, open_folder, remove
+from globalflux.store.folder import OutputFolder, open_folder, remove
 from globalflux.store.result import MANIFEST, Result
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 
 REPORT = "report.html"
 
@@ -94,7 +94,7 @@ def prepare(
     return checked, opener, job, make_plan(job, block_size)
 
 
-def _holds_complete(folder: Folder, identity: str) -> bool:
+def _holds_complete(folder: OutputFolder, identity: str) -> bool:
     if (manifest := folder.manifest) is None:
         return False
     if manifest["id"] != identity:
@@ -105,7 +105,7 @@ def _holds_complete(folder: Folder, identity: str) -> bool:
     return all((folder.path / name).exists() for name in folder.owned)
 
 
-def _work_folder(folder: Folder, identity: str, plan: Plan, overwrite: bool) -> Path:
+def _work_folder(folder: OutputFolder, identity: str, plan: Plan, overwrite: bool) -> Path:
     """The place for this run's blocks. Another run's are given up only if they are of no use, or on request."""
     own = folder.private / f"work-{identity}-{plan.years}x{plan.rows}"
     for other in set(folder.private.glob("work-*")) - {own}:
@@ -123,7 +123,7 @@ def _work_folder(folder: Folder, identity: str, plan: Plan, overwrite: bool) -> 
 
 
 def _publish(
-    recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: Folder, overwrite: bool
+    recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: OutputFolder, overwrite: bool
 ) -> None:
     if changed := opener.changed():
         remove(work.folder)
@@ -133,7 +133,7 @@ def _publish(
     write_outputs(work, totals, recipe.title, folder.staged)
     manifest = describe_run(recipe, totals, opener.fingerprints, opener.notes)
     kept = [] if overwrite else keep_comparisons(folder, manifest, comparisons)
-    result = SavedRun(folder.path, manifest, folder.staged)
+    result = StagedRun(folder.path, manifest, folder.staged)
     if recipe.outputs.report or comparisons or kept:
         make_comparisons(result, comparisons, folder)
     if recipe.outputs.report or kept:

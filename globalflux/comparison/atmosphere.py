@@ -12,7 +12,7 @@ from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.raster.zones.belts import BELTS
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 from globalflux.store.tables import write_table
 from globalflux.table.choices import Choices
 from globalflux.table.records import Records
@@ -85,7 +85,7 @@ def _latitude(records: Records, rows: Array) -> float | None:
     return None
 
 
-def compare_co2(result: SavedRun, stations: list[Station], folder: Path, notes: Notes) -> dict[str, Any]:
+def compare_co2(result: StagedRun, stations: list[Station], folder: Path, notes: Notes) -> dict[str, Any]:
     monthly = result.monthly[result.monthly.zoning.isin(["global", "latitude"])]
     if monthly.empty:
         raise InputError(f"{result.path} has no months, so it has no season.\nCompare a run of a monthly model.")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from globalflux.comparison.saved_flux import Fields
+from globalflux.comparison.saved_flux import SavedFlux
 from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Notes, Tally
 from globalflux.core.quantities import NPP
@@ -19,14 +19,14 @@ from globalflux.errors import InputError
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
 from globalflux.models.productivity import heterotrophic, miami_npp
-from globalflux.raster.inputs import Field, Opener
+from globalflux.raster.inputs import Input, Opener
 from globalflux.raster.layer import Layer
 from globalflux.raster.regridding import area_means, valid_areas
 from globalflux.recipe.source import Source
 from globalflux.store.formats.cf import Layout
 from globalflux.store.formats.geotiff import write_geotiff
 from globalflux.store.formats.netcdf import encode_strip, write_netcdf
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map, write_summary
 from globalflux.store.tables import write_table
 
@@ -37,7 +37,7 @@ _MOST_LAND = 0.85
 _PLAUSIBLE_MEAN = (3, 2500)
 
 
-def open_npp(source: Source, opener: Opener) -> Field:
+def open_npp(source: Source, opener: Opener) -> Input:
     field = opener.open(source, NPP, "compare.npp")
     if not field.layers:
         raise InputError("compare.npp must be a raster.\nGive a path, or leave it out for the Miami model.")
@@ -49,23 +49,22 @@ def open_npp(source: Source, opener: Opener) -> Field:
             )
         if not _whole_years(layer):
             raise InputError(
-                f"{layer.name} holds no whole year: {layer.schedule.describe()}.\n"
-                "Give annual NPP, or all twelve months."
+                f"{layer.name} holds no whole year: {layer.dates.describe()}.\nGive annual NPP, or all twelve months."
             )
     return field
 
 
 def _whole_years(layer: Layer) -> list[int]:
-    slots = np.unique(layer.schedule.slots)
-    if layer.schedule.kind in ("static", "yearly"):
+    slots = np.unique(layer.dates.slots)
+    if layer.dates.kind in ("static", "yearly"):
         return slots.tolist()
     years, months = np.unique(slots // 12, return_counts=True)
     return years[months == 12].tolist()
 
 
-def _common_years(npp: Field, result: SavedRun, notes: Notes) -> list[int]:
+def _common_years(npp: Input, result: StagedRun, notes: Notes) -> list[int]:
     """The years to average the NPP over; none if it has no dates."""
-    dated = [set(_whole_years(layer)) for layer in npp.layers if layer.schedule.span]
+    dated = [set(_whole_years(layer)) for layer in npp.layers if layer.dates.span]
     if not dated:
         if len(result.timeline.whole_years) > 1:
             notes.assume(
@@ -85,13 +84,13 @@ def _common_years(npp: Field, result: SavedRun, notes: Notes) -> list[int]:
     return years
 
 
-def _annual_npp(npp: Field, years: list[int], grid: Grid, band: Band, tally: Tally) -> tuple[Array, Array]:
+def _annual_npp(npp: Input, years: list[int], grid: Grid, band: Band, tally: Tally) -> tuple[Array, Array]:
     """The mean annual NPP, and the share of each cell's land that has it."""
     total, covered = np.full(len(band.cells), npp.constant), np.ones(len(band.cells))
     for weight, layer in npp.terms:
-        own_years = years if layer.schedule.span else [0]
+        own_years = years if layer.dates.span else [0]
         for year in own_years:
-            slots = np.unique(layer.schedule.slot_of(12 * year + np.arange(12)))
+            slots = np.unique(layer.dates.slot_of(12 * year + np.arange(12)))
             total += (
                 weight * area_means(layer, slots, grid, band.cells, tally).sum(axis=0, dtype=float) / len(own_years)
             )
@@ -102,14 +101,14 @@ def _annual_npp(npp: Field, years: list[int], grid: Grid, band: Band, tally: Tal
 
 @dataclass
 class _Comparison:
-    result: SavedRun
+    result: StagedRun
     summary: Summary
-    npp: Field | None
+    npp: Input | None
     years: list[int]
     by_year: bool  # the run is cut to the NPP's years
 
     def __post_init__(self) -> None:
-        self.tally, self.fields = Tally(), Fields(self.result)
+        self.tally, self.fields = Tally(), SavedFlux(self.result)
         self.sums = np.zeros((len(self.result.scenarios), len(self.summary.zones), 4))
 
     def bands(self) -> Iterator[Band]:
@@ -146,7 +145,7 @@ class _Comparison:
 
 
 def compare_npp(
-    result: SavedRun, npp: Field | None, folder: Path, notes: Notes, *, asked: bool = True
+    result: StagedRun, npp: Input | None, folder: Path, notes: Notes, *, asked: bool = True
 ) -> dict[str, Any]:
     """With no raster, the Miami model stands in. If nobody `asked`, its tables are only for the report."""
     summary = result.summary()
@@ -158,7 +157,7 @@ def compare_npp(
         )
     years = [] if npp is None else _common_years(npp, result, notes)
     by_year = not result.timeline.climatology and bool(years) and set(years) < set(result.timeline.whole_years)
-    if by_year and not Fields(result).has_years(result.main_scenario):
+    if by_year and not SavedFlux(result).has_years(result.main_scenario):
         by_year = False
         notes.warn("The run saved no fields, so the mean of all its years is set against the NPP's fewer years.")
     comparison = _Comparison(result, summary, npp, years, by_year)
@@ -177,7 +176,7 @@ def compare_npp(
     return {"source": source, "input": MIAMI if npp is None else npp.describe(), "tables": f"{prefix}npp"}
 
 
-def _review(table: pd.DataFrame, npp: Field, tally: Tally, notes: Notes) -> None:
+def _review(table: pd.DataFrame, npp: Input, tally: Tally, notes: Notes) -> None:
     if table.empty:
         raise InputError(f"{npp.layers[0].name} has no value on the run's land.\nGive NPP for the same region.")
     for sentence, count in tally.items():
@@ -209,7 +208,7 @@ def against_npp(kind: str, flux: Array, npp: Array) -> Array:
     return flux - npp if kind == "difference" else ratio(flux, np.where(npp >= _LEAST_FOR_A_RATIO, npp, 0))
 
 
-def _write_maps(result: SavedRun, maps: Summary, source: str, folder: Path) -> None:
+def _write_maps(result: StagedRun, maps: Summary, source: str, folder: Path) -> None:
     kinds = {
         "ratio": {"long_name": "soil respiration divided by NPP", "units": "1"},
         "difference": {"long_name": "soil respiration minus NPP, as carbon", "units": "g m-2 yr-1"},

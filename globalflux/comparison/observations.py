@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux.comparison.saved_flux import Fields
+from globalflux.comparison.saved_flux import SavedFlux
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
@@ -15,7 +15,7 @@ from globalflux.errors import InputError
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
 from globalflux.models.catalogue import GC_PER_DAY, GC_PER_YEAR
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
 from globalflux.store.tables import write_table
 from globalflux.table.choices import Choices
@@ -81,8 +81,8 @@ def read_observations(table: TableLike, choices: Choices, notes: Notes) -> Obser
     return Observations(records.name, monthly, rows.reset_index(drop=True), excluded, choices.by)
 
 
-def compare_observations(result: SavedRun, observations: Observations, folder: Path, notes: Notes) -> dict[str, Any]:
-    summary, fields = result.summary(), Fields(result)
+def compare_observations(result: StagedRun, observations: Observations, folder: Path, notes: Notes) -> dict[str, Any]:
+    summary, fields = result.summary(), SavedFlux(result)
     scenarios = [name for name in result.scenarios if not observations.monthly or name in set(result.monthly.scenario)]
     if not scenarios or not (observations.monthly or summary.maps):
         lacking = "months" if observations.monthly else "whole year"
@@ -133,7 +133,7 @@ def _pairs(
     places: Array,
     band: Band,
     summary: Summary,
-    fields: Fields,
+    fields: SavedFlux,
     scenarios: list[str],
     monthly: bool,
 ) -> list[pd.DataFrame]:
@@ -160,7 +160,7 @@ def _pairs(
 
 
 def _annual(
-    sites: pd.DataFrame, scenario: str, grid: Grid, band: Band, used: Array, site_cell: Array, fields: Fields
+    sites: pd.DataFrame, scenario: str, grid: Grid, band: Band, used: Array, site_cell: Array, fields: SavedFlux
 ) -> tuple[Array, Array]:
     modelled, timeline = band.maps[flux_map(scenario)][used][site_cell].astype(float), fields.timeline
     matched = sites.year.isin([] if timeline.climatology else timeline.whole_years).to_numpy()
@@ -172,7 +172,7 @@ def _annual(
     return modelled, matched
 
 
-def _monthly(sites: pd.DataFrame, daily: Array, fields: Fields) -> tuple[Array, Array]:
+def _monthly(sites: pd.DataFrame, daily: Array, fields: SavedFlux) -> tuple[Array, Array]:
     timeline, month = fields.timeline, sites.month.to_numpy(int) - 1
     usual = pd.DataFrame(daily).groupby(timeline.months % 12).mean().reindex(range(12)).to_numpy()
     step = np.nan_to_num(12 * sites.year.to_numpy() + month - timeline.first, nan=-1).astype(int)
@@ -180,7 +180,7 @@ def _monthly(sites: pd.DataFrame, daily: Array, fields: Fields) -> tuple[Array, 
     return np.where(matched, daily[np.where(matched, step, 0), each], usual[month, each]), matched
 
 
-def _note_years(pairs: pd.DataFrame, result: SavedRun, fields: Fields, notes: Notes) -> None:
+def _note_years(pairs: pd.DataFrame, result: StagedRun, fields: SavedFlux, notes: Notes) -> None:
     first = pairs[pairs.scenario == pairs.scenario.iloc[0]]
     if result.timeline.climatology:
         notes.assume("The run is a climatology, so no record is matched by year.")

@@ -13,8 +13,8 @@ from globalflux.core.notes import Notes
 from globalflux.raster.files import File
 from globalflux.raster.inputs import Opener
 from globalflux.recipe.schema import Compare, TableSource
-from globalflux.store.folder import Folder
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.folder import OutputFolder
+from globalflux.store.staged_run import StagedRun
 from globalflux.store.tables import write_table
 from globalflux.table.choices import Choices
 
@@ -51,7 +51,7 @@ def _read(reader: Callable[..., Any], source: TableSource, opener: Opener) -> An
     return found
 
 
-def make_comparisons(result: SavedRun, prepared: dict[str, Prepared], folder: Folder) -> None:
+def make_comparisons(result: StagedRun, prepared: dict[str, Prepared], folder: OutputFolder) -> None:
     """Stage each comparison's files, and record it in the result's manifest."""
     made = result.manifest.setdefault("comparisons", {})
     if "npp" not in prepared and "npp" not in made and {"temperature", "precipitation"} <= set(result.summary().maps):

@@ -14,11 +14,11 @@ from globalflux.raster.layer import Layer
 from globalflux.raster.open_layer import open_layer
 from globalflux.raster.regridding import area_means
 from globalflux.recipe.source import Source
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 
 
-class Fields:
-    def __init__(self, result: SavedRun) -> None:
+class SavedFlux:
+    def __init__(self, result: StagedRun) -> None:
         self.result, self.timeline = result, result.timeline
         self.layer = cache(self._layer)
 
@@ -40,15 +40,15 @@ class Fields:
         """g C m-2 in one year."""
         layer = self.layer(scenario)
         assert layer is not None
-        slots = np.unique(layer.schedule.slot_of(12 * year + np.arange(12)))
+        slots = np.unique(layer.dates.slot_of(12 * year + np.arange(12)))
         return area_means(layer, slots, grid, cells, Tally()).sum(axis=0, dtype=float)
 
     def daily(self, scenario: str, grid: Grid, cells: Array) -> Array:
         """g C m-2 a day in every month of the run, as (months, cells)."""
         layer = self.layer(scenario)
-        if layer is None or layer.schedule.kind == "yearly":
+        if layer is None or layer.dates.kind == "yearly":
             raise InputError(
                 f"{self.result.path} holds no monthly fields to set monthly observations against.\n"
                 "Run it with netcdf or zarr in outputs.formats."
             )
-        return area_means(layer, np.unique(layer.schedule.slots), grid, cells, Tally()) / self.timeline.days[:, None]
+        return area_means(layer, np.unique(layer.dates.slots), grid, cells, Tally()) / self.timeline.days[:, None]

@@ -6,7 +6,7 @@ import pandas as pd
 from globalflux.core.arrays import Array
 from globalflux.core.stats import fit_line
 from globalflux.engine.outputs import CLIMATE_TABLE
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 
 LEAST_YEARS = 3
 
@@ -16,13 +16,13 @@ def _detrended(years: Array, values: Array) -> Array:
     return values - line.intercept - line.slope * years
 
 
-def land_temperature(result: SavedRun) -> Array:
+def land_temperature(result: StagedRun) -> Array:
     """Each whole year's mean, before any scenario's change; NaN if the run used no air temperature."""
     climate = result.table(CLIMATE_TABLE)
     return climate.temperature_degc.to_numpy() if "temperature_degc" in climate else np.full(len(climate), np.nan)
 
 
-def trends(result: SavedRun) -> pd.DataFrame:
+def trends(result: StagedRun) -> pd.DataFrame:
     """Slopes with their standard errors, which take the years to be independent."""
     temperature, rows = land_temperature(result), []
     varies = np.ptp(temperature) > 1e-3

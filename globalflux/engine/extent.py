@@ -8,19 +8,19 @@ from globalflux.grid.cells import Grid
 from globalflux.grid.domain import Domain, box, make_domain
 from globalflux.grid.months import Timeline, climatology_calendar, days_in, month_label
 from globalflux.grid.regrid import Overlap
-from globalflux.raster.inputs import Field
+from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer
 from globalflux.recipe.schema import Recipe
 
 _DEFAULT_DEGREES = 0.5
 
 
-def choose_domain(recipe: Recipe, drivers: list[Field], land: Field, shares: list[Field], notes: Notes) -> Domain:
-    climate = [layer for field in drivers for layer in field.layers]
+def choose_domain(recipe: Recipe, drivers: list[Input], land: Input, shares: list[Input], notes: Notes) -> Domain:
+    climate = [layer for each in drivers for layer in each.layers]
     own = climate[0].grid if climate else Grid.globe(recipe.grid or _DEFAULT_DEGREES)
     limits = [] if recipe.region is None else [box(**recipe.region.model_dump())]
     domain = make_domain(Grid.globe(recipe.grid), own, *limits) if recipe.grid else make_domain(own, *limits)
-    for layer in climate + [layer for field in (land, *shares) for layer in field.layers]:
+    for layer in climate + [layer for each in (land, *shares) for layer in each.layers]:
         overlap = Overlap.of(layer.grid, domain.inside)
         if overlap.empty:
             raise InputError(
@@ -38,20 +38,20 @@ def choose_domain(recipe: Recipe, drivers: list[Field], land: Field, shares: lis
 
 
 def choose_timeline(
-    period: tuple[int, int] | None, drivers: list[Field], shares: list[Field], notes: Notes
+    period: tuple[int, int] | None, drivers: list[Input], shares: list[Input], notes: Notes
 ) -> Timeline:
-    climate = [layer for field in drivers for layer in field.layers]
-    layers = climate + [layer for field in shares for layer in field.layers]
+    climate = [layer for each in drivers for layer in each.layers]
+    layers = climate + [layer for each in shares for layer in each.layers]
     for layer in climate:
-        if layer.schedule.kind in ("static", "yearly") and not layer.quantity.may_be_static:
+        if layer.dates.kind in ("static", "yearly") and not layer.quantity.may_be_static:
             raise InputError(
-                f"{layer.key}: {layer.name} holds {layer.schedule.describe()}, but the models need months.\n"
+                f"{layer.key}: {layer.name} holds {layer.dates.describe()}, but the models need months.\n"
                 "Give monthly values or a 12-month climatology; a glob names several files."
             )
-    spans = {layer: span for layer in layers if (span := layer.schedule.span)}
-    monthly = [layer for layer in layers if layer.schedule.kind == "monthly"]
-    repeating = [layer for layer in layers if layer.schedule.kind == "climatology"]
-    calendar = next((layer.schedule.calendar for layer in monthly + repeating), "noleap")
+    spans = {layer: span for layer in layers if (span := layer.dates.span)}
+    monthly = [layer for layer in layers if layer.dates.kind == "monthly"]
+    repeating = [layer for layer in layers if layer.dates.kind == "climatology"]
+    calendar = next((layer.dates.calendar for layer in monthly + repeating), "noleap")
     if spans:
         timeline = _common_months(spans, climate, period, calendar, notes)
         for layer in repeating:
@@ -62,9 +62,9 @@ def choose_timeline(
         timeline = Timeline(0, 12, climatology_calendar(calendar), climatology=True)
     for layer in monthly + repeating:
         _require_months(layer, timeline)
-        if layer in monthly and np.any(days_in(timeline.months, layer.schedule.calendar) != timeline.days):
+        if layer in monthly and np.any(days_in(timeline.months, layer.dates.calendar) != timeline.days):
             notes.warn(
-                f"{layer.key} has the {layer.schedule.calendar} calendar; totals use the {calendar} calendar's days."
+                f"{layer.key} has the {layer.dates.calendar} calendar; totals use the {calendar} calendar's days."
             )
     if part_years := sorted(set((timeline.months // 12).tolist()) - set(timeline.whole_years)):
         notes.warn(f"Only part of {' and '.join(map(str, part_years))} is covered: a part year has no annual total.")
@@ -97,9 +97,9 @@ def _common_months(
 
 
 def _require_months(layer: Layer, timeline: Timeline) -> None:
-    if (gaps := np.setdiff1d(layer.schedule.slot_of(timeline.months), layer.schedule.slots)).size:
-        other_mend = ", or choose a `period` without the gap" if layer.schedule.kind == "monthly" else " with a glob"
+    if (gaps := np.setdiff1d(layer.dates.slot_of(timeline.months), layer.dates.slots)).size:
+        other_mend = ", or choose a `period` without the gap" if layer.dates.kind == "monthly" else " with a glob"
         raise InputError(
-            f"{layer.key} has a gap: {layer.name} is missing {listing(map(layer.schedule.label, gaps), 12)}.\n"
+            f"{layer.key} has a gap: {layer.name} is missing {listing(map(layer.dates.label, gaps), 12)}.\n"
             f"Add the missing data{other_mend}."
         )

@@ -10,7 +10,7 @@ from globalflux.core.notes import Tally
 from globalflux.engine.work import Work
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
-from globalflux.raster.inputs import Field
+from globalflux.raster.inputs import Input
 from globalflux.raster.land import STATIC, Land, land_shares
 from globalflux.raster.zones.zoning import zone_areas
 from globalflux.store.archive import writing
@@ -31,17 +31,17 @@ def prepare_band(work: Work, index: int) -> None:
         rows, grid.shape[1], cells, area[cells], sparse.vstack([sparse.csr_array(area[None, cells]), *zones]).tocsc()
     )
     fixed = {
-        key: share_values(field, STATIC, land, grid, band, tally)[0]
-        for key, field in job.shares.items()
-        if field.static
+        key: share_values(share, STATIC, land, grid, band, tally)[0]
+        for key, share in job.shares.items()
+        if share.static
     }
     with writing(work.band_path(index)) as archive:
         save_band(replace(band, maps=fixed), archive)
         archive.put_json("tally", tally)
 
 
-def share_values(field: Field, months: Array, land: Land, grid: Grid, band: Band, tally: Tally) -> Array:
-    shares = land_shares(field, months, land, grid, band.cells, band.land_km2)
-    tally[f"{field.key}: {NO_SHARE}"] += round(shares.missing_km2)
-    tally[f"{field.key}: {EXCESS_SHARE}"] += round(shares.excess_km2)
+def share_values(share: Input, months: Array, land: Land, grid: Grid, band: Band, tally: Tally) -> Array:
+    shares = land_shares(share, months, land, grid, band.cells, band.land_km2)
+    tally[f"{share.key}: {NO_SHARE}"] += round(shares.missing_km2)
+    tally[f"{share.key}: {EXCESS_SHARE}"] += round(shares.excess_km2)
     return shares.values

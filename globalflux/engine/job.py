@@ -7,12 +7,12 @@ import numpy as np
 from globalflux.core import limits
 from globalflux.core.quantities import LAND_FRACTION, QUANTITIES
 from globalflux.engine.extent import choose_domain, choose_timeline
-from globalflux.engine.scenarios import Variant, make_variant
+from globalflux.engine.scenarios import Scenario, make_scenario
 from globalflux.errors import InputError
 from globalflux.grid.domain import Domain
 from globalflux.grid.months import Timeline
 from globalflux.models import find_model
-from globalflux.raster.inputs import Field, Opener
+from globalflux.raster.inputs import Input, Opener
 from globalflux.raster.layer import Layer
 from globalflux.raster.zones.belts import Belts
 from globalflux.raster.zones.classes import Classes
@@ -28,35 +28,35 @@ _CLIMATE = ("temperature", "precipitation")
 class Job:
     domain: Domain
     timeline: Timeline
-    drivers: dict[str, Field]
-    land: Field
+    drivers: dict[str, Input]
+    land: Input
     zonings: dict[str, Zoning]
-    variants: tuple[Variant, ...]
+    scenarios: tuple[Scenario, ...]
     formats: tuple[str, ...]
 
     @property
     def remembers_rain(self) -> bool:
-        return any("previous_precipitation" in each.blend.model.drivers for each in self.variants)
+        return any("previous_precipitation" in each.blend.model.drivers for each in self.scenarios)
 
     @property
     def month_before(self) -> int:
         """The month whose rain precedes the run's first: the one before if the input has it, else the first itself."""
         before = np.array([self.timeline.first - 1])
-        schedules = [layer.schedule for layer in self.drivers["precipitation"].layers]
-        return int(before[0]) + (not all(each.slot_of(before)[0] in each.slots for each in schedules))
+        all_dates = [layer.dates for layer in self.drivers["precipitation"].layers]
+        return int(before[0]) + (not all(each.slot_of(before)[0] in each.slots for each in all_dates))
 
     @property
-    def shares(self) -> dict[str, Field]:
-        return _shares(self.variants)
+    def shares(self) -> dict[str, Input]:
+        return _shares(self.scenarios)
 
     @property
-    def fields(self) -> list[Field]:
+    def inputs(self) -> list[Input]:
         return [*self.drivers.values(), self.land, *self.shares.values()]
 
     @property
     def layers(self) -> list[Layer]:
         classes = [zoning.layer for zoning in self.zonings.values() if isinstance(zoning, Classes)]
-        return list(dict.fromkeys([layer for field in self.fields for layer in field.layers] + classes))
+        return list(dict.fromkeys([layer for each in self.inputs for layer in each.layers] + classes))
 
     @property
     def zones(self) -> list[tuple[str, str]]:
@@ -69,29 +69,29 @@ class Job:
     def describe(self) -> dict[str, str]:
         """Each input as it was understood."""
         zonings = {f"zones.{name}": each.describe() for name, each in self.zonings.items() if name != BELT_ZONING}
-        return {field.key: field.describe() for field in self.fields} | zonings
+        return {each.key: each.describe() for each in self.inputs} | zonings
 
 
-def _shares(variants: tuple[Variant, ...]) -> dict[str, Field]:
-    return {share.key: share for each in variants for share in (each.wetland, each.disturbed) if share is not None}
+def _shares(scenarios: tuple[Scenario, ...]) -> dict[str, Input]:
+    return {share.key: share for each in scenarios for share in (each.wetland, each.disturbed) if share is not None}
 
 
 def prepare_job(recipe: Recipe, opener: Opener) -> Job:
-    variants = tuple(make_variant(name, recipe, opener) for name in recipe.scenarios)
+    scenarios = tuple(make_scenario(name, recipe, opener) for name in recipe.scenarios)
     drivers = _open_drivers(recipe, opener)
     land = opener.open(recipe.inputs.land_fraction, LAND_FRACTION, "inputs.land_fraction")
-    shares = list(_shares(variants).values())
+    shares = list(_shares(scenarios).values())
     domain = choose_domain(recipe, list(drivers.values()), land, shares, opener.notes)
     timeline = choose_timeline(recipe.period, list(drivers.values()), shares, opener.notes)
     zonings: dict[str, Zoning] = {BELT_ZONING: Belts()}
     for name, source in recipe.zones.items():
         zonings[name] = open_zoning(source, f"zones.{name}", domain.inside, opener)
-    job = Job(domain, timeline, drivers, land, zonings, variants, tuple(dict.fromkeys(recipe.outputs.formats)))
+    job = Job(domain, timeline, drivers, land, zonings, scenarios, tuple(dict.fromkeys(recipe.outputs.formats)))
     if job.remembers_rain and job.month_before == timeline.first:
         opener.notes.assume("The precipitation has no month before the run's first, so that month stands in for it.")
-    rows = len(job.zones) * timeline.count * len(variants)
+    rows = len(job.zones) * timeline.count * len(scenarios)
     limits.enforce(rows, limits.TABLE_ROWS, "rows of monthly.csv", "Use fewer zones, scenarios or years in one run.")
-    if not timeline.whole_years and (annual := next((each for each in variants if each.annual), None)):
+    if not timeline.whole_years and (annual := next((each for each in scenarios if each.annual), None)):
         raise InputError(
             f"scenarios.{annual.name} is annual, but the run ({timeline.describe()}) has no whole year.\n"
             "Give January to December, or use a monthly model."
@@ -99,11 +99,11 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     return job
 
 
-def _open_drivers(recipe: Recipe, opener: Opener) -> dict[str, Field]:
+def _open_drivers(recipe: Recipe, opener: Opener) -> dict[str, Input]:
     users = {
         driver.removeprefix("previous_"): name
-        for name, scenario in recipe.scenarios.items()
-        for driver in find_model(scenario.model).drivers
+        for name, entry in recipe.scenarios.items()
+        for driver in find_model(entry.model).drivers
     }
     given = {name: source for name, source in recipe.inputs if source is not None and not name.endswith("_fraction")}
     for name in given.keys() - users.keys():

@@ -9,7 +9,7 @@ from globalflux.core.arrays import Array
 from globalflux.core.notes import Tally
 from globalflux.engine.fixed_maps import share_values
 from globalflux.engine.plan import Block
-from globalflux.engine.scenarios import Variant
+from globalflux.engine.scenarios import Scenario
 from globalflux.engine.sums import ZoneSums
 from globalflux.engine.uncertainty import sum_by_climate
 from globalflux.engine.work import Work
@@ -26,7 +26,7 @@ CLIMATE = ("temperature", "precipitation")
 
 
 @dataclass(frozen=True)
-class Inputs:
+class BlockInputs:
     """A block's drivers and shares as (months, live cells): the land cells on which some scenario has data."""
 
     span: Timeline
@@ -47,38 +47,38 @@ def compute_block(work: Work, block: Block) -> None:
     tally = Tally()
     inputs = _read(work, block, tally)
     with writing(work.block_path(block)) as archive:
-        for index, variant in enumerate(work.job.variants):
-            _compute_variant(variant, inputs, _Output(work, block, index, inputs, archive))
+        for index, scenario in enumerate(work.job.scenarios):
+            _compute_scenario(scenario, inputs, _Output(work, block, index, inputs, archive))
         _summarise_climate(inputs, archive)
         archive.put_json("tally", tally)
 
 
-def _read(work: Work, block: Block, tally: Tally) -> Inputs:
+def _read(work: Work, block: Block, tally: Tally) -> BlockInputs:
     job, span = work.job, work.plan.spans[block.span]
     with reading(work.band_path(block.band)) as archive:
         band = load_band(archive)
     grid = job.domain.inside.rows(band.rows)
     drivers: dict[str, Array] = {}
-    for name, field in job.drivers.items():
+    for name, driver in job.drivers.items():
         if name == "precipitation" and job.remembers_rain:
             months = np.r_[job.month_before if block.span == 0 else span.first - 1, span.months]
-            rain = driver_values(field, months, grid, band.cells, tally)
+            rain = driver_values(driver, months, grid, band.cells, tally)
             drivers |= {name: rain[1:], "previous_precipitation": rain[:-1]}
         else:
-            drivers[name] = driver_values(field, span.months, grid, band.cells, tally)
+            drivers[name] = driver_values(driver, span.months, grid, band.cells, tally)
     land = Land(job.land, Tally())
     shares = {
-        key: band.maps[key][None] if field.static else share_values(field, span.months, land, grid, band, tally)
-        for key, field in job.shares.items()
+        key: band.maps[key][None] if share.static else share_values(share, span.months, land, grid, band, tally)
+        for key, share in job.shares.items()
     }
     has_data = {name: ~np.isnan(np.fmax.reduce(values, axis=0)) for name, values in drivers.items()}
-    needs = {each.blend.model.drivers for each in job.variants}
+    needs = {each.blend.model.drivers for each in job.scenarios}
     live = np.any([np.all([has_data[name] for name in names], axis=0) for names in needs], axis=0)
     if not live.all():
         for arrays in (drivers, shares):
             for name in arrays:
                 arrays[name] = arrays[name].compress(live, axis=1)
-    return Inputs(span, band, live, drivers, shares, ZoneSums(band.zones, live))
+    return BlockInputs(span, band, live, drivers, shares, ZoneSums(band.zones, live))
 
 
 def annual_drivers(drivers: dict[str, Array], days: Array) -> dict[str, Array]:
@@ -93,49 +93,49 @@ def _weighted_sum(weights: Array, values: Array) -> Array:
     return np.einsum("m,mc->c", weights.astype(np.float32), values)  # not BLAS, whose threads would fight ours
 
 
-def _compute_variant(variant: Variant, inputs: Inputs, output: "_Output") -> None:
+def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output") -> None:
     zones, land_km2 = len(inputs.sums.live_km2), inputs.band.land_km2[inputs.live]
-    sums, draws, by_climate = [np.zeros((3, 0, zones))], [np.zeros((len(variant.draws), 0, zones))], np.zeros(())
+    sums, draws, by_climate = [np.zeros((3, 0, zones))], [np.zeros((len(scenario.draws), 0, zones))], np.zeros(())
     annual_sum = np.zeros(len(land_km2))
     for year in inputs.span.split(1):
-        if variant.annual and year.count < 12:
+        if scenario.annual and year.count < 12:
             continue
-        drivers, days, daily_flux = _prepare_year(variant, inputs, year)
-        flux = daily_flux(variant.blend.parameters)
+        drivers, days, daily_flux = _prepare_year(scenario, inputs, year)
+        flux = daily_flux(scenario.blend.parameters)
         sums.append(inputs.sums(flux))
         output.write_steps(year, flux)
         if year.count == 12:
             output.write_year(year, annual := _weighted_sum(days, flux))
             annual_sum += annual
-        if variant.fitted:
-            by_climate = by_climate + sum_by_climate(variant.fitted.climates, drivers, flux, days, land_km2)
-        if variant.draws:
+        if scenario.fitted:
+            by_climate = by_climate + sum_by_climate(scenario.fitted.climates, drivers, flux, days, land_km2)
+        if scenario.draws:
             integrate = inputs.sums.ignoring(np.isnan(flux))
-            draws.append(np.array([integrate(daily_flux(draw)) for draw in variant.draws]))
+            draws.append(np.array([integrate(daily_flux(draw)) for draw in scenario.draws]))
     output.finish(
         annual_sum, sums=np.concatenate(sums, axis=1), draws=np.concatenate(draws, axis=1), by_climate=by_climate
     )
 
 
 def _prepare_year(
-    variant: Variant, inputs: Inputs, year: Timeline
+    scenario: Scenario, inputs: BlockInputs, year: Timeline
 ) -> tuple[dict[str, Array], Array, Callable[[Parameters], Array]]:
     """A scenario's drivers, the days of its steps, and its daily flux as a function of the parameters."""
     months, days = year.within(inputs.span), year.days
-    drivers = variant.changed({name: values[months] for name, values in inputs.drivers.items()})
-    shares = [None if share is None else inputs.shares[share.key] for share in (variant.wetland, variant.disturbed)]
+    drivers = scenario.changed({name: values[months] for name, values in inputs.drivers.items()})
+    shares = [None if share is None else inputs.shares[share.key] for share in (scenario.wetland, scenario.disturbed)]
     wetland, disturbed = (share if share is None or len(share) == 1 else share[months] for share in shares)
-    if not variant.annual:
-        return drivers, days, variant.blend.prepare_cells(drivers, wetland, disturbed)
+    if not scenario.annual:
+        return drivers, days, scenario.blend.prepare_cells(drivers, wetland, disturbed)
     drivers, days = annual_drivers(drivers, days), days.sum(keepdims=True)
-    yearly_flux = variant.blend.prepare(drivers)
+    yearly_flux = scenario.blend.prepare(drivers)
     return drivers, days, lambda parameters: yearly_flux(parameters) / np.float32(days[0])
 
 
 class _Output:
     """Takes one scenario's results in one block."""
 
-    def __init__(self, work: Work, block: Block, index: int, inputs: Inputs, archive: Archive) -> None:
+    def __init__(self, work: Work, block: Block, index: int, inputs: BlockInputs, archive: Archive) -> None:
         self.work, self.index, self.inputs, self.archive = work, index, inputs, archive
         self.chunks = ChunkWriter(
             work.job.formats,
@@ -146,7 +146,7 @@ class _Output:
         )
 
     def write_steps(self, year: Timeline, flux: Array) -> None:
-        timeline, annual = self.work.job.timeline, self.work.job.variants[self.index].annual
+        timeline, annual = self.work.job.timeline, self.work.job.scenarios[self.index].annual
         first = year.first // 12 - timeline.whole_years.start if annual else year.first - timeline.first
         self.chunks.write(first, flux)
 
@@ -160,7 +160,7 @@ class _Output:
         self.archive[f"{self.index}/annual_sum"] = self.inputs.on_land(annual_sum.astype(np.float32))
 
 
-def _summarise_climate(inputs: Inputs, archive: Archive) -> None:
+def _summarise_climate(inputs: BlockInputs, archive: Archive) -> None:
     """Each month's integral and area over land, and the sum of the whole years in each cell."""
     land_km2 = inputs.band.land_km2[inputs.live].astype(np.float32)
     for name in inputs.drivers.keys() & set(CLIMATE):

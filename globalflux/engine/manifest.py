@@ -50,14 +50,14 @@ def describe_run(recipe: Recipe, totals: Totals, fingerprints: dict[str, str], n
             "climatology": job.timeline.climatology,
         },
         "scenarios": {
-            variant.name: {
-                "model": variant.blend.model.name,
-                "parameters": dict(variant.blend.parameters),
-                "wetland_model": variant.wetland and variant.blend.model.wetland_model,
-                "files": field_files(job, variant.name),
+            scenario.name: {
+                "model": scenario.blend.model.name,
+                "parameters": dict(scenario.blend.parameters),
+                "wetland_model": scenario.wetland and scenario.blend.model.wetland_model,
+                "files": field_files(job, scenario.name),
             }
-            | ({"draws": len(variant.draws), "sampling": totals.sampling[variant.name]} if variant.fitted else {})
-            for variant in job.variants
+            | ({"draws": len(scenario.draws), "sampling": totals.sampling[scenario.name]} if scenario.fitted else {})
+            for scenario in job.scenarios
         },
         "assumptions": notes.assumptions,
         "warnings": notes.warnings,

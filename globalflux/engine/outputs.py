@@ -39,7 +39,7 @@ def field_files(job: Job, scenario: str) -> dict[str, str]:
 
 
 def output_files(job: Job) -> list[str]:
-    fields = [name for variant in job.variants for name in field_files(job, variant.name).values()]
+    fields = [name for scenario in job.scenarios for name in field_files(job, scenario.name).values()]
     return ["annual.csv", "monthly.csv", CLIMATE_TABLE, SUMMARY, *fields, *[LAND_AREA] * bool(fields)]
 
 
@@ -55,8 +55,8 @@ def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:
     with ThreadPoolExecutor(_WRITERS) as pool:
         writes = [
             pool.submit(_write_field, work, index, kind, folder / name, title)
-            for index, variant in enumerate(job.variants)
-            for kind, name in field_files(job, variant.name).items()
+            for index, scenario in enumerate(job.scenarios)
+            for kind, name in field_files(job, scenario.name).items()
         ]
         try:
             write_table(folder / "annual.csv", totals.annual())
@@ -79,13 +79,13 @@ def _write_land_area(work: Work, path: Path, title: str) -> None:
 
 
 def _write_field(work: Work, index: int, kind: str, path: Path, title: str) -> None:
-    job, variant = work.job, work.job.variants[index]
-    tags = {"title": f"{title}: {variant.name}", "scenario": variant.name, "model": variant.blend.model.name}
+    job, scenario = work.job, work.job.scenarios[index]
+    tags = {"title": f"{title}: {scenario.name}", "scenario": scenario.name, "model": scenario.blend.model.name}
     about = tags | {
-        "references": variant.blend.model.source,
+        "references": scenario.blend.model.source,
         "comment": f"For totals, multiply by days and by {LAND_AREA}.",
     }
-    layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, variant.annual, about)
+    layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, scenario.annual, about)
     layout = replace(layout, steps=work.chunk_steps(index))
     if kind == "netcdf":
         write_netcdf(path, layout, _chunks(work, index))
@@ -113,7 +113,7 @@ def _bands(work: Work) -> Iterator[Band]:
 
 def _summary_bands(work: Work) -> Iterator[Band]:
     job = work.job
-    members = {flux_map(variant.name): str(index) for index, variant in enumerate(job.variants)}
+    members = {flux_map(scenario.name): str(index) for index, scenario in enumerate(job.scenarios)}
     members |= {name: name for name in CLIMATE if name in job.drivers}
     years = len(job.timeline.whole_years)
     for index, band in enumerate(_bands(work)):
@@ -125,16 +125,16 @@ def _summary_bands(work: Work) -> Iterator[Band]:
         yield replace(band, maps={name: (total / years).astype(np.float32) for name, total in sums.items()})
 
 
-def _chunks(work: Work, variant: int) -> Iterator[Chunk]:
+def _chunks(work: Work, number: int) -> Iterator[Chunk]:
     for block in sorted(work.plan.blocks, key=lambda block: block.span):
         with reading(work.block_path(block)) as archive:
-            yield from netcdf_chunks(archive, str(variant), work.plan.bands[block.band].start)
+            yield from netcdf_chunks(archive, str(number), work.plan.bands[block.band].start)
 
 
-def _years(work: Work, variant: int) -> Iterator[Strip]:
+def _years(work: Work, number: int) -> Iterator[Strip]:
     first = work.job.timeline.whole_years.start
     for index, band in enumerate(_bands(work)):
         for span, months in enumerate(work.plan.spans):
             with reading(work.block_path(Block(span, index))) as archive:
                 for year in months.whole_years:
-                    yield year - first, band.rows.start, band.spread(archive[f"{variant}/year/{year}"])
+                    yield year - first, band.rows.start, band.spread(archive[f"{number}/year/{year}"])

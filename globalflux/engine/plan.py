@@ -47,9 +47,9 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
     height, width = job.domain.grid.shape
     all_years = len(job.timeline.split(1))
     tallest = min(height, max(1, block_size // (12 * _YEARS_IN_FULL_BLOCK * width)))
-    if any(variant.draws for variant in job.variants):  # far more work for each value, so many small blocks
+    if any(scenario.draws for scenario in job.scenarios):  # far more work for each value, so many small blocks
         tallest, all_years = min(tallest, math.ceil(height * all_years / _BLOCKS_FOR_DRAWS)), 1
-    layers = [layer for field in job.drivers.values() for layer in field.layers]
+    layers = [layer for driver in job.drivers.values() for layer in driver.layers]
     heights = {math.ceil(height / math.ceil(height / tallest))}
     for layer in layers:
         chunk = max(1, round(layer.chunks[1] / _source_rows(layer, job)))
@@ -79,8 +79,8 @@ def _times_read(layer: Layer, job: Job, rows: int, years: int) -> float:
     depth, height, _ = layer.chunks
     scale = _source_rows(layer, job)
     times = _overreach(max(1, round(rows * scale)), height, round(job.domain.grid.shape[0] * scale))
-    if layer.schedule.kind in ("monthly", "yearly"):
-        steps_a_year = 1 if layer.schedule.kind == "yearly" else round(360 / (layer.schedule.step_days or 30))
+    if layer.dates.kind in ("monthly", "yearly"):
+        steps_a_year = 1 if layer.dates.kind == "yearly" else round(360 / (layer.dates.step_days or 30))
         times *= _overreach(years * steps_a_year, depth, math.ceil(job.timeline.count / 12) * steps_a_year)
     return times
 
@@ -96,5 +96,5 @@ def needs_unpacking(layer: Layer, job: Job, plan: Plan) -> bool:
     if isinstance(layer.pieces[0].cube.stored, MemoryArray):
         return True
     times = _times_read(layer, job, plan.rows, plan.years)
-    values = layer.grid.size * min(len(layer.schedule.slots), job.timeline.count * 31)
+    values = layer.grid.size * min(len(layer.dates.slots), job.timeline.count * 31)
     return times > _TOLERATED_READS and (times - 1) * values > 20 * plan.block_size

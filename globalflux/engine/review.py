@@ -35,22 +35,24 @@ def review(totals: Totals, notes: Notes) -> None:
 
 def _review_coverage(totals: Totals, notes: Notes) -> None:
     timeline = totals.job.timeline
-    for variant, sums in zip(totals.job.variants, totals.sums, strict=True):
+    for scenario, sums in zip(totals.job.scenarios, totals.sums, strict=True):
         integral, area, missing = sums[:, :, 0]
         if not (area + missing).any():
             raise InputError("the run's grid holds no land.\nCheck `region` and inputs.land_fraction.")
         if not area.any():
             raise InputError(
-                f"scenarios.{variant.name}: no land cell has all the model's inputs.\n"
+                f"scenarios.{scenario.name}: no land cell has all the model's inputs.\n"
                 "Check that they cover the same land; `globalflux inspect` shows each file."
             )
         if not (mean := integral.sum() / area.sum()) <= _USUAL_MEAN_FLUX:
-            doubt = f"scenarios.{variant.name}: the flux averages {mean:.3g} g C m-2 a day; the world's soils give 1.5."
+            doubt = (
+                f"scenarios.{scenario.name}: the flux averages {mean:.3g} g C m-2 a day; the world's soils give 1.5."
+            )
             mend = "Check the parameters: an exponent such as Q is ln(Q10) / 10, not Q10."
             if not mean <= TABLE_QUANTITIES["flux"].highest:
                 raise InputError(f"{doubt}\n{mend}")
             notes.warn(f"{doubt} {mend}")
-        if variant.annual:
+        if scenario.annual:
             continue
         if (share := missing.min() / (area + missing).max()) > 0.005:
             notes.warn(
@@ -64,13 +66,13 @@ def _review_coverage(totals: Totals, notes: Notes) -> None:
 
 
 def _review_precipitation(totals: Totals, notes: Notes) -> None:
-    field, timeline = totals.job.drivers["precipitation"], totals.job.timeline
+    rain, timeline = totals.job.drivers["precipitation"], totals.job.timeline
     integral, area = totals.land_sums["precipitation"].T
-    if field.uniform or not (area > 0).any():
+    if rain.uniform or not (area > 0).any():
         return
     means = pd.Series(ratio(integral, area), timeline.months).dropna()
     usual = float(means.groupby(means.index // 12).mean().median())
-    judge_precipitation(usual, area.max(), field.key, all(layer.units_stated for layer in field.layers), notes)
+    judge_precipitation(usual, area.max(), rain.key, all(layer.units_stated for layer in rain.layers), notes)
     # One region has dry seasons, but most of the world's land together has none.
     worldwide = area.max() > 3 * CONTINENTAL_KM2
     if worldwide:
@@ -79,8 +81,7 @@ def _review_precipitation(totals: Totals, notes: Notes) -> None:
         means = means.groupby(means.index // 12).mean().reindex(timeline.whole_years).dropna()
     if len(odd := means[(means < usual / _ODD) | (means > usual * _ODD)]):
         doubt = (
-            f"{field.key} averages {odd.iloc[0]:.3g} mm a month in {listing(odd.index, 4)}, against a usual "
-            f"{usual:.3g}."
+            f"{rain.key} averages {odd.iloc[0]:.3g} mm a month in {listing(odd.index, 4)}, against a usual {usual:.3g}."
         )
         mend = "Check those values and their units, or leave them out with `period`."
         if area.max() > CONTINENTAL_KM2:

@@ -8,23 +8,23 @@ from globalflux.core.quantities import DISTURBED_FRACTION, WETLAND_FRACTION
 from globalflux.errors import InputError
 from globalflux.models import Blend, find_model, make_blend
 from globalflux.models.catalogue import Parameters
-from globalflux.models.fit_file import Fitted, choose_group, is_fit_file, read_fit
+from globalflux.models.fit_file import Fit, choose_group, is_fit_file, read_fit
 from globalflux.raster.files import File
-from globalflux.raster.inputs import Field, Opener
-from globalflux.recipe.schema import Recipe, Scenario
+from globalflux.raster.inputs import Input, Opener
+from globalflux.recipe.schema import Recipe, ScenarioEntry
 
 _FEW_DRAWS = 100
 
 
 @dataclass(frozen=True)
-class Variant:
+class Scenario:
     name: str
     blend: Blend
-    wetland: Field | None
-    disturbed: Field | None
+    wetland: Input | None
+    disturbed: Input | None
     temperature_change: float
     precipitation_factor: float
-    fitted: Fitted | None
+    fitted: Fit | None
 
     @property
     def draws(self) -> tuple[Parameters, ...]:
@@ -45,14 +45,14 @@ class Variant:
         return changed
 
 
-def make_variant(name: str, recipe: Recipe, opener: Opener) -> Variant:
-    scenario, key = recipe.scenarios[name], f"scenarios.{name}"
-    own_wetland, own_disturbed = scenario.wetland_fraction, scenario.disturbed_fraction
+def make_scenario(name: str, recipe: Recipe, opener: Opener) -> Scenario:
+    entry, key = recipe.scenarios[name], f"scenarios.{name}"
+    own_wetland, own_disturbed = entry.wetland_fraction, entry.disturbed_fraction
     try:
-        fitted = _open_fit(scenario, opener)
+        fitted = _open_fit(entry, opener)
         blend = make_blend(
-            scenario.model,
-            fitted.parameters if fitted else scenario.parameters,
+            entry.model,
+            fitted.parameters if fitted else entry.parameters,
             wetland=own_wetland is not None and own_wetland.number != 0,
             disturbed=own_disturbed is not None,
         )
@@ -68,22 +68,22 @@ def make_variant(name: str, recipe: Recipe, opener: Opener) -> Variant:
         opener.notes.assume(f"{key}: model {model.name} covers all the land, so the wetland input is ignored.")
     if own_disturbed is not None:
         disturbed = opener.open(own_disturbed, DISTURBED_FRACTION, f"{key}.disturbed_fraction")
-    if scenario.precipitation_factor != 1 and "precipitation" not in model.drivers:
+    if entry.precipitation_factor != 1 and "precipitation" not in model.drivers:
         opener.notes.warn(f"{key}: model {model.name} takes no precipitation, so `precipitation_factor` has no effect.")
     if model.site:
         opener.notes.warn(
             f"{key}: model {model.name} describes one site; here its parameters are spread over a region."
         )
     wetland, disturbed = (None if share is None or share.zero else share for share in (wetland, disturbed))
-    return Variant(name, blend, wetland, disturbed, scenario.temperature_change, scenario.precipitation_factor, fitted)
+    return Scenario(name, blend, wetland, disturbed, entry.temperature_change, entry.precipitation_factor, fitted)
 
 
-def _open_fit(scenario: Scenario, opener: Opener) -> Fitted | None:
-    if not is_fit_file(path := scenario.parameters):
-        if scenario.group is not None:
+def _open_fit(entry: ScenarioEntry, opener: Opener) -> Fit | None:
+    if not is_fit_file(path := entry.parameters):
+        if entry.group is not None:
             raise InputError("`group` picks one of a fit file's groups, but `parameters` is no fit file.\nRemove it.")
         return None
-    fitted = choose_group(read_fit(path, find_model(scenario.model)), scenario.group, path)
+    fitted = choose_group(read_fit(path, find_model(entry.model)), entry.group, path)
     opener.remember([File(path, path)])
     if fitted.rain_pulse:
         opener.notes.warn(f"{path}: its rain pulse lasts days, and is left out on monthly grids.")

@@ -33,13 +33,13 @@ class Totals:
     def monthly(self) -> Iterator[pd.DataFrame]:
         timeline = self.job.timeline
         years, months = np.divmod(timeline.months, 12)
-        for variant, (daily, area, missing) in zip(self.job.variants, self.sums, strict=True):
+        for scenario, (daily, area, missing) in zip(self.job.scenarios, self.sums, strict=True):
             steps = slice(
-                0 if variant.annual else None
+                0 if scenario.annual else None
             )  # an annual model has no months, but the table keeps its columns
             when = {"year": years[steps], "month": months[steps] + 1}
             yield self._table(
-                variant.name, _MONTHS, when, daily[steps] * timeline.days[steps, None], area[steps], missing[steps]
+                scenario.name, _MONTHS, when, daily[steps] * timeline.days[steps, None], area[steps], missing[steps]
             )
 
     def annual(self) -> Iterator[pd.DataFrame]:
@@ -47,11 +47,11 @@ class Totals:
         years = np.array(timeline.whole_years, int)
         months = 12 * years[:, None] + np.arange(12) - timeline.first
         days = timeline.days[months]
-        for variant, sums in zip(self.job.variants, self.sums, strict=True):
-            if not variant.annual:
+        for scenario, sums in zip(self.job.scenarios, self.sums, strict=True):
+            if not scenario.annual:
                 sums = np.einsum("kymz,ym->kyz", sums[:, months], days / days.sum(axis=1, keepdims=True))
             yield self._table(
-                variant.name, _YEARS, {"year": years}, sums[0] * days.sum(axis=1)[:, None], sums[1], sums[2]
+                scenario.name, _YEARS, {"year": years}, sums[0] * days.sum(axis=1)[:, None], sums[1], sums[2]
             )
 
     def climate(self) -> pd.DataFrame:
@@ -95,7 +95,7 @@ def gather_totals(work: Work) -> Totals:
     """Always in the same order, so that the result does not depend on which worker finished first."""
     job, plan = work.job, work.plan
     climate = [name for name in CLIMATE if name in job.drivers]
-    names = [f"{index}/{name}" for index in range(len(job.variants)) for name in ("sums", "draws", "by_climate")]
+    names = [f"{index}/{name}" for index in range(len(job.scenarios)) for name in ("sums", "draws", "by_climate")]
     names += [f"{name}/land_sums" for name in climate]
     spans, bounds, tally = [], [], Tally()
     for span, months in enumerate(plan.spans):
@@ -106,7 +106,7 @@ def gather_totals(work: Work) -> Totals:
                 counted.update(archive.json("tally"))
         for sentence, count in counted.items():  # counts add up through time; of areas, the largest stands
             tally[sentence] = max(tally[sentence], count) if "km2" in sentence else tally[sentence] + count
-        drawn = [(index, each) for index, each in enumerate(job.variants) if each.draws]
+        drawn = [(index, each) for index, each in enumerate(job.scenarios) if each.draws]
         bounds.append({each.name: intervals(added.pop(f"{index}/draws"), months, each.annual) for index, each in drawn})
         spans.append(added)
     for band in range(len(plan.bands)):
@@ -114,7 +114,7 @@ def gather_totals(work: Work) -> Totals:
             tally.update(archive.json("tally"))
     return Totals(
         job,
-        [np.concatenate([span[f"{index}/sums"] for span in spans], axis=1) for index in range(len(job.variants))],
+        [np.concatenate([span[f"{index}/sums"] for span in spans], axis=1) for index in range(len(job.scenarios))],
         {name: np.concatenate([span[f"{name}/land_sums"] for span in spans]) for name in climate},
         {
             name: [np.concatenate([span[name][kind] for span in bounds], axis=1) for kind in (_MONTHS, _YEARS)]
@@ -124,7 +124,7 @@ def gather_totals(work: Work) -> Totals:
             each.name: describe_sampling(
                 each.fitted.climates, sum((span[f"{index}/by_climate"] for span in spans), np.zeros(()))
             )
-            for index, each in enumerate(job.variants)
+            for index, each in enumerate(job.scenarios)
             if each.fitted
         },
         +tally,

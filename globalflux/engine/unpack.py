@@ -15,7 +15,7 @@ from globalflux.grid.regrid import Overlap
 from globalflux.raster.formats.cube import Cube
 from globalflux.raster.formats.header import Window, assemble, chunk_corners
 from globalflux.raster.formats.xarray import MemoryArray
-from globalflux.raster.inputs import Field
+from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer, Piece, blamed_on
 from globalflux.raster.zones.classes import Classes
 
@@ -60,27 +60,27 @@ def unpacked(job: Job, plan: Plan, folder: Path) -> tuple[Job, list[Tile]]:
         if needs_unpacking(layer, job, plan):
             swapped[layer] = _tiled(layer, job, plan, folder / str(index), tiles)
 
-    def swap(field: Field) -> Field:
-        return replace(field, terms=tuple((weight, swapped.get(layer, layer)) for weight, layer in field.terms))
+    def swap(original: Input) -> Input:
+        return replace(original, terms=tuple((weight, swapped.get(layer, layer)) for weight, layer in original.terms))
 
-    variants = tuple(
+    scenarios = tuple(
         replace(each, wetland=each.wetland and swap(each.wetland), disturbed=each.disturbed and swap(each.disturbed))
-        for each in job.variants
+        for each in job.scenarios
     )
     zonings = {
         name: replace(each, layer=swapped.get(each.layer, each.layer)) if isinstance(each, Classes) else each
         for name, each in job.zonings.items()
     }
-    drivers = {name: swap(field) for name, field in job.drivers.items()}
-    return replace(job, drivers=drivers, land=swap(job.land), variants=variants, zonings=zonings), tiles
+    drivers = {name: swap(original) for name, original in job.drivers.items()}
+    return replace(job, drivers=drivers, land=swap(job.land), scenarios=scenarios, zonings=zonings), tiles
 
 
 def _tiled(layer: Layer, job: Job, plan: Plan, folder: Path, tiles: list[Tile]) -> Layer:
-    schedule = layer.schedule
+    dates = layer.dates
     # One slot more at each end serves the month before, and interpolation between years.
-    held, wanted = np.unique(schedule.slots), schedule.slot_of(job.timeline.months)
+    held, wanted = np.unique(dates.slots), dates.slot_of(job.timeline.months)
     first, last = np.clip(np.searchsorted(held, [wanted.min(), wanted.max()]) + np.array([-1, 1]), 0, len(held) - 1)
-    needed = schedule[(schedule.slots >= held[first]) & (schedule.slots <= held[last])]
+    needed = dates[(dates.slots >= held[first]) & (dates.slots <= held[last])]
     rows, columns = Overlap.of(layer.grid, job.domain.grid).window()
     pieces = list(layer.pieces)
     for index in np.unique(needed.pieces) if len(rows) and len(columns) else []:

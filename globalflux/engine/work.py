@@ -15,10 +15,10 @@ class Work:
     plan: Plan
     folder: Path
 
-    def chunk_steps(self, variant: int) -> int:
+    def chunk_steps(self, index: int) -> int:
         """One step in each chunk of a field; but a year where bands are thin, or chunks would be tiny and countless."""
         timeline, thin = self.job.timeline, self.plan.rows * self.job.domain.grid.shape[1] <= _THIN_BAND
-        many_years = timeline.first % 12 == 0 and timeline.count > 12 and not self.job.variants[variant].annual
+        many_years = timeline.first % 12 == 0 and timeline.count > 12 and not self.job.scenarios[index].annual
         return 12 if thin and many_years and len(self.plan.bands) > 1 else 1
 
     def band_path(self, band: int) -> Path:
@@ -27,5 +27,5 @@ class Work:
     def block_path(self, block: Block) -> Path:
         return self.folder / "blocks" / f"{block.span}.{block.band}.npz"
 
-    def zarr_path(self, variant: int) -> Path:
-        return self.folder / "zarr" / str(variant)
+    def zarr_path(self, index: int) -> Path:
+        return self.folder / "zarr" / str(index)

@@ -1,1 +1,1 @@
-"""Budgets, attribution and CO2 profiles, from the measurements of a site."""
+"""Fits, budgets, attribution and CO2 profiles, from field measurements."""

@@ -52,7 +52,7 @@ class Climates:
 
 
 @dataclass(frozen=True)
-class Fitted:
+class Fit:
     parameters: Parameters
     draws: tuple[Parameters, ...]
     climates: Climates
@@ -67,7 +67,7 @@ class Fitted:
         } | ({"rain_pulse": dict(self.rain_pulse)} if self.rain_pulse else {})
 
 
-def fit_document(model: Model, table: str, groups: Mapping[str, Fitted]) -> dict[str, Any]:
+def fit_document(model: Model, table: str, groups: Mapping[str, Fit]) -> dict[str, Any]:
     about = {
         "format": FIT_FORMAT,
         "version": __version__,
@@ -82,7 +82,7 @@ def is_fit_file(parameters: object) -> bool:
     return isinstance(parameters, str | Path) and str(parameters).lower().endswith(".json")
 
 
-def read_fit(path: str | Path, model: Model) -> dict[str, Fitted]:
+def read_fit(path: str | Path, model: Model) -> dict[str, Fit]:
     """Each group's fit."""
     try:
         document = json.loads(Path(path).read_bytes())
@@ -103,13 +103,13 @@ def read_fit(path: str | Path, model: Model) -> dict[str, Fitted]:
         ) from error
 
 
-def _group(entry: dict[str, Any], model: Model) -> Fitted:
+def _group(entry: dict[str, Any], model: Model) -> Fit:
     draws = [dict(zip(entry["draws"], values, strict=True)) for values in zip(*entry["draws"].values(), strict=True)]
     edges = entry["climate"]["edges"]
     counts = np.array(entry["climate"]["counts"], int).reshape([len(each) + 1 for each in edges.values()])
     if not edges or set(edges) - set(model.drivers):
         raise ValueError("its climate is not of the model's drivers")
-    return Fitted(
+    return Fit(
         model.resolve(entry["parameters"]),
         tuple(map(model.resolve, draws)),
         Climates(edges, counts),
@@ -117,7 +117,7 @@ def _group(entry: dict[str, Any], model: Model) -> Fitted:
     )
 
 
-def choose_group(groups: Mapping[str, Fitted], group: str | None, path: str | Path) -> Fitted:
+def choose_group(groups: Mapping[str, Fit], group: str | None, path: str | Path) -> Fit:
     if group is None and len(groups) == 1:
         return next(iter(groups.values()))
     if group is None:

@@ -1,1 +1,1 @@
-"""Rasters and tables. Every quirk of a file ends here."""
+"""Reading rasters, and bringing them onto a run's grid. Every quirk of a file ends here."""

@@ -1,4 +1,4 @@
-"""A recipe's source as a field: a weighted sum of layers, plus a constant."""
+"""A recipe's source as an input: a weighted sum of layers, plus a constant."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,7 +12,7 @@ from globalflux.raster.files import File, find_files, fingerprints, without_secr
 from globalflux.raster.formats.header import Header
 from globalflux.raster.formats.xarray import array_fingerprint, array_header
 from globalflux.raster.layer import Layer
-from globalflux.raster.meaning.dates import Schedule
+from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.open_layer import open_layer
 from globalflux.raster.sample_checks import checked, judge_precipitation
 from globalflux.recipe.source import Source, is_data_array
@@ -29,7 +29,7 @@ _BUILTIN = {
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Input:
     key: str
     quantity: Quantity
     terms: tuple[tuple[float, Layer], ...] = ()
@@ -42,7 +42,7 @@ class Field:
 
     @property
     def static(self) -> bool:
-        return all(layer.schedule.kind == "static" for layer in self.layers)
+        return all(layer.dates.kind == "static" for layer in self.layers)
 
     @property
     def zero(self) -> bool:
@@ -61,14 +61,14 @@ class Opener:
     notes: Notes
     fingerprints: dict[str, str] = field(default_factory=dict)
     _groups: list[list[File]] = field(default_factory=list)
-    _fields: dict[tuple[str, str], Field] = field(default_factory=dict)
+    _inputs: dict[tuple[str, str], Input] = field(default_factory=dict)
 
-    def open(self, source: Source, quantity: Quantity, key: str) -> Field:
+    def open(self, source: Source, quantity: Quantity, key: str) -> Input:
         if "<DataArray" in (identity := source.model_dump_json()):
             identity = key
-        if (quantity.name, identity) not in self._fields:
-            self._fields[quantity.name, identity] = self._field(source, quantity, key)
-        return self._fields[quantity.name, identity]
+        if (quantity.name, identity) not in self._inputs:
+            self._inputs[quantity.name, identity] = self._input(source, quantity, key)
+        return self._inputs[quantity.name, identity]
 
     def remember(self, files: list[File]) -> None:
         self._groups.append(files)
@@ -79,33 +79,33 @@ class Opener:
         now = {origin: mark for files in self._groups for origin, mark in fingerprints(files).items()}
         return [origin for origin, mark in now.items() if self.fingerprints[origin] != mark]
 
-    def _field(self, source: Source, quantity: Quantity, key: str, whole: bool = True) -> Field:
+    def _input(self, source: Source, quantity: Quantity, key: str, whole: bool = True) -> Input:
         if source.path is None:
             how, members = ("sum", source.sum) if source.sum else ("mean", source.mean or [])
             files = [each.model_dump_json() for each in members if isinstance(each.path, str | list)]
             if len(set(files)) < len(files):
                 raise InputError(f"{key}.{how} names the same source twice.\nGive each of its members once.")
-            parts = [self._field(each, quantity, f"{key}.{how}.{n}", whole=False) for n, each in enumerate(members)]
+            parts = [self._input(each, quantity, f"{key}.{how}.{n}", whole=False) for n, each in enumerate(members)]
             weight = 1 if source.sum else 1 / len(parts)
             terms = tuple((weight * own, layer) for part in parts for own, layer in part.terms)
-            return Field(key, quantity, terms, weight * sum(p.constant for p in parts), all(p.uniform for p in parts))
+            return Input(key, quantity, terms, weight * sum(p.constant for p in parts), all(p.uniform for p in parts))
         if source.number is not None:
-            return Field(key, quantity, constant=_constant(source, source.number, quantity, key), uniform=True)
+            return Input(key, quantity, constant=_constant(source, source.number, quantity, key), uniform=True)
         layer, sample = checked(self.layer(source, quantity, key), self.notes)
         uniform = sample.high - sample.low <= 0.11 * abs(sample.high)  # a constant rate varies with a month's length
         if quantity is PRECIPITATION and whole and sample.whole_maps and sample.area_km2 > 3e7 and not uniform:
             judge_precipitation(sample.mean, sample.area_km2, key, layer.units_stated, Notes(quiet=True))
-        if quantity is LAND_FRACTION and layer.schedule.kind != "static":
+        if quantity is LAND_FRACTION and layer.dates.kind != "static":
             if sample.varies_in_time:
                 raise InputError(
                     f"{layer.name}: the land fraction changes through time.\n"
                     "Give one map, for example from: cdo timmean in.nc out.nc"
                 )
-            first = replace(Schedule.static(), pieces=layer.schedule.pieces[:1], steps=layer.schedule.steps[:1])
-            layer = replace(layer, schedule=first)
-        if layer.schedule.kind == "yearly" and np.any(np.diff(layer.schedule.slots) > 1):
+            first = replace(Dates.static(), pieces=layer.dates.pieces[:1], steps=layer.dates.steps[:1])
+            layer = replace(layer, dates=first)
+        if layer.dates.kind == "yearly" and np.any(np.diff(layer.dates.slots) > 1):
             self.notes.assume(f"{key}: years between its maps are interpolated linearly.")
-        return Field(key, quantity, ((1.0, layer),), uniform=uniform)
+        return Input(key, quantity, ((1.0, layer),), uniform=uniform)
 
     def layer(self, source: Source, quantity: Quantity, key: str) -> Layer:
         origins: list[File] | Header

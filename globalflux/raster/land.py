@@ -10,7 +10,7 @@ from globalflux.core.notes import Tally
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
 from globalflux.grid.regrid import Overlap
-from globalflux.raster.inputs import Field
+from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer
 from globalflux.raster.regridding import read_maps, strips, through_time
 
@@ -19,7 +19,7 @@ _REMEMBERED_GRIDS = 4
 
 
 class Land:
-    def __init__(self, fraction: Field, tally: Tally) -> None:
+    def __init__(self, fraction: Input, tally: Tally) -> None:
         self.fraction, self.tally = fraction, tally
         self._recent: list[tuple[Grid, Array]] = []
 
@@ -54,10 +54,10 @@ class Shares:
     excess_km2: float  # beyond the land that is there
 
 
-def land_shares(field: Field, months: Array, land: Land, grid: Grid, cells: Array, land_km2: Array) -> Shares:
-    months = STATIC if field.static else months
-    amount, missing = np.tile(field.constant * land_km2, (len(months), 1)), 0.0
-    for weight, layer in field.terms:
+def land_shares(share: Input, months: Array, land: Land, grid: Grid, cells: Array, land_km2: Array) -> Shares:
+    months = STATIC if share.static else months
+    amount, missing = np.tile(share.constant * land_km2, (len(months), 1)), 0.0
+    for weight, layer in share.terms:
         known_areas: list[Array] = []
 
         def covered(slots: Array, layer: Layer = layer, known_areas: list[Array] = known_areas) -> Array:
@@ -68,8 +68,8 @@ def land_shares(field: Field, months: Array, land: Land, grid: Grid, cells: Arra
         amount += weight * through_time(layer, months, covered)
         missing = max(missing, float(land_km2.sum() - known_areas[0].min()))
     values = amount / land_km2
-    if not any(layer.of_cell for layer in field.layers) and np.any(values > 1 + field.quantity.slack):
-        raise InputError(f"{field.key}: its members add up to {values.max():.3g}, more than all the land.\nCheck them.")
+    if not any(layer.of_cell for layer in share.layers) and np.any(values > 1 + share.quantity.slack):
+        raise InputError(f"{share.key}: its members add up to {values.max():.3g}, more than all the land.\nCheck them.")
     excess = float(np.maximum(amount - land_km2, 0).sum(axis=1).max())
     return Shares(np.minimum(values, 1).astype(np.float32), missing, excess)
 

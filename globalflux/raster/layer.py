@@ -16,7 +16,7 @@ from globalflux.grid.cells import Grid
 from globalflux.raster.formats.cube import Cube
 from globalflux.raster.formats.selection import Selection
 from globalflux.raster.meaning.advice import contradiction
-from globalflux.raster.meaning.dates import Schedule
+from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.values import Impossible, Packing, decode
 
 READ_VALUES = 1_100_000  # at one go, unless the file's chunks are larger
@@ -61,7 +61,7 @@ class Layer:
     variable: str
     quantity: Quantity
     grid: Grid
-    schedule: Schedule
+    dates: Dates
     pieces: tuple[Piece, ...]
     of_cell: bool = False  # a share of the whole cell, not of its land
     units_stated: bool = False  # by the recipe
@@ -73,7 +73,7 @@ class Layer:
 
     def read(self, slots: Array, cells: Cells, tally: Tally) -> Array:
         """Values of shape (slots, cells), for rising slots. Steps shorter than a month are reduced to it."""
-        entries = self.schedule[np.isin(self.schedule.slots, slots)]
+        entries = self.dates[np.isin(self.dates.slots, slots)]
         dtype = np.float64 if self.quantity.name == "zone" else np.float32
         if not len(cells):
             return np.zeros((len(slots), 0), dtype)
@@ -95,7 +95,7 @@ class Layer:
             )
         return result.astype(dtype, copy=False)
 
-    def _stored_runs(self, entries: Schedule, cells: Cells) -> Iterator[tuple[Piece, slice, Array]]:
+    def _stored_runs(self, entries: Dates, cells: Cells) -> Iterator[tuple[Piece, slice, Array]]:
         """Steps that follow each other in one file, in portions that never split a chunk."""
         breaks = np.flatnonzero((np.diff(entries.pieces) != 0) | (np.diff(entries.steps) != 1)) + 1
         previous = None
@@ -118,7 +118,7 @@ class Layer:
         self,
         piece: Piece,
         raw: Array,
-        entries: Schedule,
+        entries: Dates,
         run: slice,
         durations: dict[str, Array],
         cells: Cells,
@@ -145,7 +145,7 @@ class Layer:
         unit = " and ".join(dict.fromkeys(piece.unit_text for piece in self.pieces))
         files = f" ({len(self.pieces)} files)" if len(self.pieces) > 1 else ""
         return (
-            f"'{self.variable}' of {self.name}{files}, in {unit or 'no unit'}; {self.schedule.describe()}; "
+            f"'{self.variable}' of {self.name}{files}, in {unit or 'no unit'}; {self.dates.describe()}; "
             f"{self.grid.describe()}"
         )
 

@@ -15,7 +15,7 @@ from globalflux.raster.formats.detect import read_header
 from globalflux.raster.formats.gdal import BAND
 from globalflux.raster.formats.header import Header, Variable
 from globalflux.raster.layer import Layer, Piece
-from globalflux.raster.meaning.dates import Schedule, make_schedule
+from globalflux.raster.meaning.dates import Dates, make_dates
 from globalflux.raster.meaning.dates_in_names import dates_from_names, year_in_name, year_of_map
 from globalflux.raster.meaning.place import NoSuchVariable, Placement, choose_variable, place, recognised
 from globalflux.raster.meaning.time_axis import Stamps, read_stamps, time_coordinate
@@ -62,13 +62,13 @@ def open_layer(
             part.placement = first.placement
     one_map = len(parts) == first.cube.shape[0] == 1 and quantity.may_be_static and not keep_dates
     if one_map:
-        schedule = _date_of_npp(first, source, key, notes) if quantity.name == "npp" else Schedule.static()
+        dates = _date_of_npp(first, source, key, notes) if quantity.name == "npp" else Dates.static()
     else:
-        schedule = _schedule(parts, source, key, notes)
+        dates = _dates(parts, source, key, notes)
     pieces = []
     for part in parts:
         unit, text = (Unit(), "1") if quantity is CLASSES else settle_unit(
-            part.header, part.variable, part.stamps, schedule, source.units, quantity, key, notes
+            part.header, part.variable, part.stamps, dates, source.units, quantity, key, notes
         )  # fmt: skip
         if source.scale != 1 and (own := numbers(part.variable, "scale_factor")) not in ([], [1]):
             notes.warn(
@@ -89,7 +89,7 @@ def open_layer(
         first.variable.name,
         quantity,
         first.placement.grid,
-        schedule,
+        dates,
         tuple(pieces),
         _of_cell(first, pieces[0].unit, source, quantity, key, notes),
         source.units is not None,
@@ -147,7 +147,7 @@ def _part(header: Header, variable: Variable, source: Source, key: str, notes: N
     return _Part(header, variable, placement, cube, None if source.start else stamps)
 
 
-def _schedule(parts: list[_Part], source: Source, key: str, notes: Notes) -> Schedule:
+def _dates(parts: list[_Part], source: Source, key: str, notes: Notes) -> Dates:
     counts = [part.cube.shape[0] for part in parts]
     if source.start:
         dated = _from_start(source.start, parts, key, notes)
@@ -157,23 +157,23 @@ def _schedule(parts: list[_Part], source: Source, key: str, notes: Notes) -> Sch
         dated = _from_names(parts, key, notes)
     if not dated:
         if counts == [1]:
-            return Schedule.static()
+            return Dates.static()
         raise InputError(
             f"{parts[0].header.name}: the dates of the {sum(counts)} steps of {key} are not certain.\n"
             "Put them in the file names (as _2018-01, or _01 for a climatology), or add `start: YYYY-MM` for months "
             "in a row, or `start: YYYY` for years."
         )
-    return make_schedule([(p.header.name, s) for p, s in zip(parts, dated, strict=True)], source.stamps, key, notes)
+    return make_dates([(p.header.name, s) for p, s in zip(parts, dated, strict=True)], source.stamps, key, notes)
 
 
-def _date_of_npp(part: _Part, source: Source, key: str, notes: Notes) -> Schedule:
+def _date_of_npp(part: _Part, source: Source, key: str, notes: Notes) -> Dates:
     """One map may be of one year or a mean of many, whose stamp means nothing. Only bounds or its name can tell."""
     lengths, name = None if part.stamps is None else part.stamps.lengths, Path(part.header.name).name
     if source.start or (lengths is not None and lengths[0] < 370):
-        return _schedule([part], source, key, notes)
+        return _dates([part], source, key, notes)
     if lengths is None and (year := year_of_map(name)):
-        return make_schedule([(name, Stamps.of_years(np.array([year])))], None, key, notes)
-    return Schedule.static()
+        return make_dates([(name, Stamps.of_years(np.array([year])))], None, key, notes)
+    return Dates.static()
 
 
 def _named_by_year(parts: list[_Part]) -> bool:

@@ -1,4 +1,4 @@
-"""Fields brought onto a run's grid by area, one strip at a time."""
+"""Inputs brought onto a run's grid by area, one strip at a time."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,7 +9,7 @@ from globalflux.core.notes import Tally
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
 from globalflux.grid.regrid import Overlap
-from globalflux.raster.inputs import Field
+from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Cells, Layer
 
 STRIP_VALUES = 2_000_000
@@ -32,7 +32,7 @@ def read_maps(layer: Layer, slots: Array, rows: Array, columns: Array, tally: Ta
 
 def through_time(layer: Layer, months: Array, read: Callable[[Array], Array]) -> Array:
     """A row for each month, from a function that reads slots. Each slot is read once, however often it repeats."""
-    wanted, held = layer.schedule.slot_of(months), np.unique(layer.schedule.slots)
+    wanted, held = layer.dates.slot_of(months), np.unique(layer.dates.slots)
     after = np.searchsorted(held, wanted)
     before = after - (held[after] != wanted)
     slots = held[np.union1d(before, after)]
@@ -79,21 +79,21 @@ def _integrals(layer: Layer, slots: Array, overlap: Overlap, cells: Array, tally
     return integrals, areas
 
 
-def driver_values(field: Field, months: Array, grid: Grid, cells: Array, tally: Tally) -> Array:
+def driver_values(driver: Input, months: Array, grid: Grid, cells: Array, tally: Tally) -> Array:
     """A driver as (months, cells), in float32."""
 
     def term(layer: Layer) -> Array:
         return through_time(layer, months, lambda slots: area_means(layer, slots, grid, cells, tally))
 
-    if len(field.terms) == 1 and field.terms[0][0] == 1 and not field.constant:
-        return term(field.layers[0])
-    total = np.full((len(months), len(cells)), field.constant, np.float32)
-    for weight, layer in field.terms:
+    if len(driver.terms) == 1 and driver.terms[0][0] == 1 and not driver.constant:
+        return term(driver.layers[0])
+    total = np.full((len(months), len(cells)), driver.constant, np.float32)
+    for weight, layer in driver.terms:
         total += weight * term(layer)
-    quantity = field.quantity
+    quantity = driver.quantity
     if np.any(total < quantity.lowest) or np.any(total > quantity.highest):
         raise InputError(
-            f"{field.key}: the sum of its members runs from {np.nanmin(total):.5g} to {np.nanmax(total):.5g} "
+            f"{driver.key}: the sum of its members runs from {np.nanmin(total):.5g} to {np.nanmax(total):.5g} "
             f"{quantity.unit}, which is impossible.\nCheck the members, and whether `mean` was meant."
         )
     return total

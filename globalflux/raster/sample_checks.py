@@ -29,8 +29,8 @@ class Sample:
 
 def take_sample(layer: Layer) -> Sample:
     """Maps from the start, the end and between; or strips of them, where whole maps cost too much."""
-    slots = np.unique(layer.schedule.slots)
-    steps_in_slot = len(layer.schedule.slots) // len(slots)
+    slots = np.unique(layer.dates.slots)
+    steps_in_slot = len(layer.dates.slots) // len(slots)
     depth, height, _ = layer.chunks
     rows, columns = layer.grid.shape
     cost_of_row = columns * max(depth, steps_in_slot)
@@ -125,7 +125,7 @@ def _require_units(layer: Layer) -> None:
     bare = [index for index, piece in enumerate(layer.pieces) if not piece.unit_text]
     if not bare:
         return
-    sample = take_sample(unconverted(replace(layer, schedule=layer.schedule[np.isin(layer.schedule.pieces, bare)])))
+    sample = take_sample(unconverted(replace(layer, dates=layer.dates[np.isin(layer.dates.pieces, bare)])))
     raise InputError(
         f"{layer.pieces[bare[0]].name}: '{layer.variable}' has no units; its values run from {sample.low:.5g} to "
         f"{sample.high:.5g}.\n{likely_unit(layer.quantity, sample)} to {layer.key}."

@@ -49,7 +49,7 @@ class Region(Strict):
         return self
 
 
-class Scenario(Strict):
+class ScenarioEntry(Strict):
     model: str = "B"
     parameters: Any = None
     group: str | None = None  # of a fit file that has several
@@ -111,7 +111,7 @@ class Recipe(Strict):
     region: Region | None = None
     grid: float | None = Field(None, gt=0, le=90)
     zones: dict[str, ZoneSource] = {"biome": ZoneSource(path=BUILTIN)}
-    scenarios: dict[str, Scenario] = Field({"baseline": Scenario()}, min_length=1)
+    scenarios: dict[str, ScenarioEntry] = Field({"baseline": ScenarioEntry()}, min_length=1)
     outputs: Outputs = Outputs()
     compare: Compare | None = None
 

@@ -13,14 +13,14 @@ from globalflux.models import published_results
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
 from globalflux.report.maps import Atlas, diverging_levels
 from globalflux.report.page import Picture, Points, Section, Table, frame_table
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
 
 _RATIOS = np.array([0.25, 0.5, 0.67, 0.9, 1.1, 1.5, 2, 4])
 _MOST_ZONES = 40
 
 
-def comparison_sections(result: SavedRun, shown: list[str], gallery: Gallery) -> list[Section]:
+def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
     sections = [_through_time(result, shown, gallery)] if len(result.timeline.whole_years) >= LEAST_YEARS else []
     for kind, build in (("npp", _npp), ("observations", _observations), ("co2", _co2)):
         if about := result.manifest.get("comparisons", {}).get(kind):
@@ -31,7 +31,7 @@ def comparison_sections(result: SavedRun, shown: list[str], gallery: Gallery) ->
     return sections
 
 
-def _through_time(result: SavedRun, shown: list[str], gallery: Gallery) -> Section:
+def _through_time(result: StagedRun, shown: list[str], gallery: Gallery) -> Section:
     totals = result.annual[result.annual.zoning == "global"].set_index("scenario")
     drawn = new_figure()
     axes = drawn.subplots()
@@ -79,7 +79,7 @@ def _through_time(result: SavedRun, shown: list[str], gallery: Gallery) -> Secti
     )
 
 
-def _npp(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
+def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
     name, table, lines = (
         result.main_scenario,
         result.table(about["tables"]),
@@ -170,7 +170,7 @@ def _npp_scatter(zones: pd.DataFrame, lines: pd.DataFrame, title: str, source: s
     return gallery.add(drawn, "npp_scatter", "Zone means. The regression leaves out ice and unclassified land.")
 
 
-def _observations(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
+def _observations(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
     table, pairs, unit = result.table("skill"), result.table("pairs"), pretty_unit(about["unit"])
     name = result.main_scenario if result.main_scenario in set(table.scenario) else table.scenario.iloc[0]
     pairs, whole = pairs[pairs.scenario == name], table[table.zoning == "global"]
@@ -209,7 +209,7 @@ def _observations(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> 
     return Section("Against observations", parts)
 
 
-def _co2(result: SavedRun, about: dict[str, Any], gallery: Gallery) -> Section:
+def _co2(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
     table, pictures = result.table("co2"), []
     name = result.main_scenario if result.main_scenario in set(table.scenario) else table.scenario.iloc[0]
     for belt, rows in table[table.scenario == name].sort_values("month", kind="stable").groupby("zone", sort=False):

@@ -5,7 +5,7 @@ import pandas as pd
 from globalflux.core.text import figure
 from globalflux.models import published_results
 from globalflux.report.page import Points, Section, Table
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 
 _BUILT_IN = (
     "The built-in climate is ERA5 for 2000-2025. Over land it is 0.96 °C warmer than CRU's for 1961-1990; cooled by "
@@ -17,7 +17,7 @@ _BUILT_IN = (
 )
 
 
-def paper_section(result: SavedRun, means: pd.DataFrame) -> list[Section]:
+def paper_section(result: StagedRun, means: pd.DataFrame) -> list[Section]:
     """For the shipped recipe, and for any other that has its scenarios and covers the globe."""
     recipe = result.manifest["recipe"]
     shared = [name for name in published_results.GLOBAL_TOTALS if name in result.scenarios]

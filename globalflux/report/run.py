@@ -13,14 +13,14 @@ from globalflux.report.maps import Atlas, diverging_levels, rising_levels
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import flux_map
 
 MOST_SCENARIOS = 10
 MOST_ZONES = 40
 
 
-def write_run_report(result: SavedRun, folder: Path) -> None:
+def write_run_report(result: StagedRun, folder: Path) -> None:
     manifest, gallery = result.manifest, Gallery(folder)
     leading, closing = notes_sections(manifest["assumptions"], manifest["warnings"])
     means, shown = result.means(), [result.main_scenario]
@@ -39,7 +39,7 @@ def write_run_report(result: SavedRun, folder: Path) -> None:
     write_page(folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [_inputs(result)])
 
 
-def _subtitle(result: SavedRun) -> str:
+def _subtitle(result: StagedRun) -> str:
     years = result.monthly.year.dropna() if result.annual.empty else result.annual.year.dropna()
     when = (
         "A climatology"
@@ -67,7 +67,7 @@ def _flux_maps(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: Gal
     return pictures
 
 
-def _totals(result: SavedRun, means: pd.DataFrame, maps: list[Picture]) -> Section:
+def _totals(result: StagedRun, means: pd.DataFrame, maps: list[Picture]) -> Section:
     rows = []
     for name, row in _global(means).iterrows():
         scenario = result.manifest["scenarios"][name]
@@ -93,7 +93,7 @@ def _totals(result: SavedRun, means: pd.DataFrame, maps: list[Picture]) -> Secti
     return section
 
 
-def _season(result: SavedRun, gallery: Gallery) -> list[Section]:
+def _season(result: StagedRun, gallery: Gallery) -> list[Section]:
     belts = result.monthly[(result.monthly.zoning == "latitude") & (result.monthly.area_km2 > 0)]
     if belts.empty:
         return []
@@ -116,7 +116,7 @@ def _season(result: SavedRun, gallery: Gallery) -> list[Section]:
     return [Section("The season", [pictures])]
 
 
-def _zones(result: SavedRun, means: pd.DataFrame, shown: list[str]) -> list[Section]:
+def _zones(result: StagedRun, means: pd.DataFrame, shown: list[str]) -> list[Section]:
     section = Section("Zones")
     for zoning in (*result.manifest["recipe"]["zones"], "latitude"):
         table = means[means.zoning == zoning].set_index(["scenario", "zone"])
@@ -156,7 +156,7 @@ def _differences(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: G
     return [Section("Differences", [Table(f"Against {base}", ["Scenario", "Pg C per year", "Share"], rows), pictures])]
 
 
-def _inputs(result: SavedRun) -> Section:
+def _inputs(result: StagedRun) -> Section:
     inputs = [[key, text] for key, text in result.manifest["inputs"].items()]
     scenarios = []
     for name, scenario in result.manifest["scenarios"].items():

@@ -5,10 +5,10 @@ import numpy as np
 from globalflux.models.fit_file import LEAST_RECORDS, LEAST_SHARE
 from globalflux.report.figures import DRIVER_LABELS, Gallery, label, legend, new_figure
 from globalflux.report.page import Section, Table
-from globalflux.store.staged_run import SavedRun
+from globalflux.store.staged_run import StagedRun
 
 
-def sampling_section(result: SavedRun, shown: list[str], gallery: Gallery) -> list[Section]:
+def sampling_section(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
     fits = {name: about["sampling"] for name, about in result.manifest["scenarios"].items() if "sampling" in about}
     if not fits:
         return []

@@ -48,7 +48,7 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-class Folder:
+class OutputFolder:
     def __init__(self, path: Path, manifest_name: str) -> None:
         self.path, self.manifest_name = path, manifest_name
         self.private = path / PRIVATE
@@ -127,9 +127,9 @@ class Folder:
 
 
 @contextmanager
-def open_folder(path: Path, manifest_name: str) -> Iterator[Folder]:
+def open_folder(path: Path, manifest_name: str) -> Iterator[OutputFolder]:
     """The folder, for this process alone. The system drops the lock when a process dies."""
-    folder = Folder(path.absolute(), manifest_name)
+    folder = OutputFolder(path.absolute(), manifest_name)
     lock = FileLock(folder.private / "lock", timeout=0, thread_local=False)
     try:
         folder.private.mkdir(parents=True, exist_ok=True)

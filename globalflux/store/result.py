@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 MANIFEST = "run.json"
 
 
-class Saved:
+class CommandResult:
     """A folder of results. `path` is the folder, and `manifest` says what was done and assumed."""
 
     def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
@@ -37,7 +37,7 @@ class Saved:
         return f"<globalflux results in {str(self.path)!r}>"
 
 
-class Result(Saved):
+class Result(CommandResult):
     """What `run`, `compare` and `open_run` return. Its `manifest` is run.json."""
 
     @cached_property

@@ -8,7 +8,7 @@ from globalflux.store.result import Result
 from globalflux.store.summary import SUMMARY, Summary
 
 
-class SavedRun(Result):
+class StagedRun(Result):
     """Files that are `staged` to join the run take the place of its own."""
 
     def __init__(self, path: Path, manifest: dict[str, Any], staged: Path) -> None:

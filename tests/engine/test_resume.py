@@ -13,6 +13,7 @@ import globalflux
 from globalflux import GlobalfluxError, InputError
 from globalflux.engine import kernel, outputs
 from globalflux.store.folder import open_folder
+from globalflux.store.formats import zarr
 from tests import outside
 from tests.climate import climate, fraction
 
@@ -76,15 +77,15 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
         ("globalflux.engine.kernel", "compute_block", 6),
         ("globalflux.store.formats.zarr", "write_chunk", 8),
         ("globalflux.engine.outputs", "write_geotiff", 1),
-        ("globalflux.store.folder", "Folder._discard", 4),
-        ("globalflux.store.folder", "Folder.clear_private", 1),
+        ("globalflux.store.folder", "OutputFolder._discard", 4),
+        ("globalflux.store.folder", "OutputFolder.clear_private", 1),
     ],
     ids=lambda where: where[1],
 )
 def test_a_killed_run_carries_on(study, recipe, computed, where):
     out = study.path("out")
     assert killed(recipe, out, *where).returncode == -signal.SIGKILL
-    assert (out / "run.json").exists() == (where[1] == "Folder.clear_private")
+    assert (out / "run.json").exists() == (where[1] == "OutputFolder.clear_private")
     left, done = contents(out), len(list(out.glob(".globalflux/work-*/blocks/*.npz")))
     run(recipe, out)
     assert len(computed) == BLOCKS - done < BLOCKS
@@ -104,7 +105,7 @@ def test_ctrl_c(study, recipe, computed, number):
     assert len(computed) < BLOCKS
 
 
-@pytest.mark.parametrize(("module", "name", "fatal"), [(kernel.zarr, "write_chunk", 3), (outputs, "write_netcdf", 2)])
+@pytest.mark.parametrize(("module", "name", "fatal"), [(zarr, "write_chunk", 3), (outputs, "write_netcdf", 2)])
 def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
     original, calls = getattr(module, name), []
 

@@ -11,7 +11,7 @@ from globalflux.field.fit.method import Outcome
 from globalflux.field.fit.palmroth import PULSE_PARAMETERS
 from globalflux.field.fit.solve import aic, q10
 from globalflux.models import Model
-from globalflux.models.fit_file import Climates, Fitted, fit_document
+from globalflux.models.fit_file import Climates, Fit, fit_document
 from globalflux.store.folder import write_json
 
 _FIT_COLUMNS = ["model", "group", "n", "bias", "rmse", "r2", "aic", "cv_rmse", "q10", "unit", "problem"]
@@ -65,7 +65,7 @@ def write_fit_files(outcomes: list[Outcome], table: str, folder: Path) -> None:
         )
 
 
-def _fitted(outcome: Outcome) -> Fitted:
+def _fitted(outcome: Outcome) -> Fit:
     base = {name: value for name, value in outcome.parameters.items() if name not in PULSE_PARAMETERS}
     pulse = {name: value for name, value in outcome.parameters.items() if name in PULSE_PARAMETERS}
-    return Fitted(base, tuple(outcome.draws), Climates.of(outcome.model, outcome.rows.drivers), pulse or None)
+    return Fit(base, tuple(outcome.draws), Climates.of(outcome.model, outcome.rows.drivers), pulse or None)

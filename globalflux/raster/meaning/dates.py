@@ -15,7 +15,7 @@ Kind = Literal["static", "climatology", "monthly", "yearly"]
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Dates:
     """One entry for each step, in order of time. A slot is a month, a year, or 0 for a static map."""
 
     kind: Kind
@@ -26,10 +26,10 @@ class Schedule:
     step_days: float | None = None  # for steps shorter than a month
 
     @classmethod
-    def static(cls) -> "Schedule":
+    def static(cls) -> "Dates":
         return cls("static", "noleap", *np.zeros((3, 1), int))
 
-    def __getitem__(self, index: Array) -> "Schedule":
+    def __getitem__(self, index: Array) -> "Dates":
         return replace(self, slots=self.slots[index], pieces=self.pieces[index], steps=self.steps[index])
 
     @property
@@ -72,7 +72,7 @@ class Schedule:
         return f"{count} month{'s' * (count > 1)}, {extent}, {self.calendar} calendar{steps}"
 
 
-def make_schedule(files: list[tuple[str, Stamps]], stamped: str | None, key: str, notes: Notes) -> Schedule:
+def make_dates(files: list[tuple[str, Stamps]], stamped: str | None, key: str, notes: Notes) -> Dates:
     names, stamps = [name for name, _ in files], [each for _, each in files]
     for what, kinds in (
         ("kinds of time axis", [each.kind for each in stamps]),
@@ -92,27 +92,27 @@ def make_schedule(files: list[tuple[str, Stamps]], stamped: str | None, key: str
     pieces, steps, months, day, lengths = (each[order] for each in (pieces, steps, months, day, lengths))
     if kind == "dated":
         months, day = _from_ends(months, day, lengths, stamped, stamps[0], key, notes)
-    schedule = Schedule("monthly", calendar, months, pieces, steps)
+    dates = Dates("monthly", calendar, months, pieces, steps)
     spacing = _spacing(months, day, calendar)
     if kind == "climatology" or (kind == "dated" and len(months) == 12 and 0 <= months[0] <= months[-1] - 11 < 13):
-        schedule = replace(schedule, kind="climatology", calendar=climatology_calendar(calendar), slots=months % 12)
-        schedule = schedule[np.argsort(schedule.slots, kind="stable")]
+        dates = replace(dates, kind="climatology", calendar=climatology_calendar(calendar), slots=months % 12)
+        dates = dates[np.argsort(dates.slots, kind="stable")]
     elif kind == "yearly" or np.all(lengths > 300) or (len(months) > 1 and np.all(np.diff(months) >= 12)):
-        schedule = replace(schedule, kind="yearly", slots=months // 12)
+        dates = replace(dates, kind="yearly", slots=months // 12)
     elif (len(months) == 1 and lengths[0] <= 1) or _shorter_than_months(months, spacing):
         step = np.median(spacing[spacing > 1e-3]) if len(spacing) else lengths[0]
-        _refuse_repeats(schedule, spacing < 1e-3, names, key)
-        return _whole_months(replace(schedule, step_days=round(step * 48) / 48), key, notes)
+        _refuse_repeats(dates, spacing < 1e-3, names, key)
+        return _whole_months(replace(dates, step_days=round(step * 48) / 48), key, notes)
     elif np.any(lengths > 45):
         raise InputError(f"{names[0]} has steps of {np.nanmax(lengths):.0f} days.\nGive {key} monthly values.")
-    _refuse_repeats(schedule, np.diff(schedule.slots) == 0, names, key)
+    _refuse_repeats(dates, np.diff(dates.slots) == 0, names, key)
     # CDO bounds a month by its first and last day's stamps, a day short of the whole.
     short = lengths < days_in(months, calendar) - 1.6
-    if schedule.kind == "monthly" and short.any() and np.median(lengths) > 26:
+    if dates.kind == "monthly" and short.any() and np.median(lengths) > 26:
         labels = listing(map(month_label, months[short]), 6)
         notes.warn(f"{key}: months whose bounds cover only a part of them are left out: {labels}.")
-        return schedule[~short]
-    return schedule
+        return dates[~short]
+    return dates
 
 
 def _spacing(months: Array, day: Array, calendar: str) -> Array:
@@ -146,25 +146,25 @@ def _from_ends(
     return months, day
 
 
-def _refuse_repeats(schedule: Schedule, repeated: Array, names: list[str], key: str) -> None:
+def _refuse_repeats(dates: Dates, repeated: Array, names: list[str], key: str) -> None:
     if repeated.any():
         at = int(repeated.argmax())
-        holders = dict.fromkeys(names[piece] for piece in schedule.pieces[at : at + 2])
+        holders = dict.fromkeys(names[piece] for piece in dates.pieces[at : at + 2])
         raise InputError(
-            f"{key} has {schedule.label(schedule.slots[at])} twice, in {' and '.join(holders)}.\n"
+            f"{key} has {dates.label(dates.slots[at])} twice, in {' and '.join(holders)}.\n"
             "Remove the duplicate, or narrow the glob to one variable and one version."
         )
 
 
-def _whole_months(schedule: Schedule, key: str, notes: Notes) -> Schedule:
-    step = schedule.step_days
+def _whole_months(dates: Dates, key: str, notes: Notes) -> Dates:
+    step = dates.step_days
     if not step or abs(1 / step - round(1 / step)) > 1e-6 or step > 1:
         raise InputError(
             f"{key} has steps of {step:g} days, which do not add up to months.\n"
             "Give daily or monthly values, for example from: cdo monmean in.nc out.nc"
         )
-    months, counts = np.unique(schedule.slots, return_counts=True)
-    needed = days_in(months, schedule.calendar) * round(1 / step)
+    months, counts = np.unique(dates.slots, return_counts=True)
+    needed = days_in(months, dates.calendar) * round(1 / step)
     partial = [
         f"{month_label(m)} ({has} of {wants})"
         for m, has, wants in zip(months, counts, needed, strict=True)
@@ -175,4 +175,4 @@ def _whole_months(schedule: Schedule, key: str, notes: Notes) -> Schedule:
     notes.assume(f"{key}: steps of {24 * step:g} hours are reduced to months.")
     if partial:
         notes.warn(f"{key}: months that lack some of their steps are left out: {listing(partial, 6)}.")
-    return schedule[np.isin(schedule.slots, months[counts == needed])]
+    return dates[np.isin(dates.slots, months[counts == needed])]

@@ -113,13 +113,13 @@ def _elapsed(header: Header, time: Variable, values: Array, since: re.Match[str]
         calendar = "proleptic_gregorian"  # the others have no year 0
     unit = f"{step}s since {year:04d}-{max(month, 1):02d}-{max(day, 1):02d}{since[5].upper()}"
 
-    def dates(numbers: Array) -> Array:
+    def moments_of(numbers: Array) -> Array:
         with warnings.catch_warnings(action="ignore"):
             return np.asarray(cftime.num2date(numbers, unit, calendar, has_year_zero=year < 1 or None))
 
     lengths = None
     if bounds is not None:
-        one_step = dates(np.array([0, 1]))
+        one_step = moments_of(np.array([0, 1]))
         lengths = np.diff(bounds)[:, 0] * (one_step[1] - one_step[0]).total_seconds() / 86_400
         if (
             len(values) <= 12
@@ -129,7 +129,7 @@ def _elapsed(header: Header, time: Variable, values: Array, since: re.Match[str]
             climatology = climatology or len(values) > 1  # each step spans the same years
         # CDO bounds a mean of daily values by its first and last stamp, so the middle is the safe point.
         values = values if climatology else bounds.mean(axis=1)
-    moments = dates(values)
+    moments = moments_of(values)
     months = np.array([12 * each.year + each.month - 1 for each in moments])
     days = np.array([each.day - 1 + (each.hour + each.minute / 60 + each.second / 3600) / 24 for each in moments])
     if time.dtype == np.float32:  # too coarse to hold midnight exactly

@@ -9,7 +9,7 @@ from globalflux.core.quantities import PRECIPITATION, Quantity
 from globalflux.core.units import Unit
 from globalflux.errors import InputError
 from globalflux.raster.formats.header import Header, Variable
-from globalflux.raster.meaning.dates import Schedule
+from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.time_axis import Stamps
 
 
@@ -21,7 +21,7 @@ def settle_unit(
     header: Header,
     variable: Variable,
     stamps: Stamps | None,
-    schedule: Schedule,
+    dates: Dates,
     stated: str | None,
     quantity: Quantity,
     key: str,
@@ -37,7 +37,7 @@ def settle_unit(
         notes.assume(f"{key}: the recipe's unit {stated} replaces the file's {own}.")
     if quantity is not PRECIPITATION or unit != Unit(1000, per="step"):
         return unit, text
-    monthly = schedule.kind in ("monthly", "climatology") and not schedule.step_days
+    monthly = dates.kind in ("monthly", "climatology") and not dates.step_days
     # Monthly means are stamped 00:00 or 06:00; any other hour is a mean by hour of day.
     by_hour = stamps is not None and stamps.lengths is None and any(0 < day < 1 and day != 0.25 for day in stamps.day)
     if monthly and not by_hour and _is_era5_monthly(header, variable):

@@ -41,7 +41,7 @@ class Classes:
 
 def open_classes(source: ZoneSource, key: str, grid: Grid, opener: Opener) -> Classes:
     (layer,) = opener.open(source, CLASSES, key).layers
-    if layer.schedule.kind != "static":
+    if layer.dates.kind != "static":
         raise InputError(f"{layer.name}: its classes change through time.\nGive {key} one map; `select` picks a step.")
     codes = np.array(sorted(layer.class_names), float)
     for strip in strips(layer, Overlap.of(layer.grid, grid)):
