@@ -5,7 +5,7 @@ import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.core.stats import fit_line
-from globalflux.engine.outputs import CLIMATE_TABLE
+from globalflux.engine.totals import CLIMATE_TABLE
 from globalflux.store.staged_run import StagedRun
 
 LEAST_YEARS = 3

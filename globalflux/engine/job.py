@@ -33,6 +33,7 @@ class Job:
     zonings: dict[str, Zoning]
     scenarios: tuple[Scenario, ...]
     formats: tuple[str, ...]
+    pairs: tuple[tuple[str, str], ...] = ()  # the name of a scenario, and of the one that it is set against
 
     @property
     def remembers_rain(self) -> bool:

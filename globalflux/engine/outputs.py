@@ -14,7 +14,7 @@ from globalflux.core.text import file_stem
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block
-from globalflux.engine.totals import Totals
+from globalflux.engine.totals import Totals, table_files
 from globalflux.engine.work import Work
 from globalflux.grid.band import Band
 from globalflux.store.archive import reading
@@ -27,7 +27,6 @@ from globalflux.store.summary import SUMMARY, flux_map, load_band, write_summary
 from globalflux.store.tables import write_table
 
 LAND_AREA = "support/land_area.nc"
-CLIMATE_TABLE = "support/climate.csv"
 _WRITERS = 2  # each file has one, and more would only queue for the disk
 _ENDINGS = {"netcdf": ".nc", "zarr": ".zarr", "geotiff": "_annual.tif"}
 
@@ -40,7 +39,7 @@ def field_files(job: Job, scenario: str) -> dict[str, str]:
 
 def output_files(job: Job) -> list[str]:
     fields = [name for scenario in job.scenarios for name in field_files(job, scenario.name).values()]
-    return ["annual.csv", "monthly.csv", CLIMATE_TABLE, SUMMARY, *fields, *[LAND_AREA] * bool(fields)]
+    return [*table_files(job), SUMMARY, *fields, *[LAND_AREA] * bool(fields)]
 
 
 def note_outputs(job: Job, notes: Notes) -> None:
@@ -59,9 +58,8 @@ def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:
             for kind, name in field_files(job, scenario.name).items()
         ]
         try:
-            write_table(folder / "annual.csv", totals.annual())
-            write_table(folder / "monthly.csv", totals.monthly())
-            write_table(folder / CLIMATE_TABLE, totals.climate())
+            for name in table_files(job):
+                write_table(folder / name, totals.table(name))
             write_summary(folder / SUMMARY, job.domain, job.zones, _summary_bands(work))
             if writes:
                 _write_land_area(work, folder / LAND_AREA, title)

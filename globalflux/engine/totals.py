@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,12 @@ from globalflux.raster.zones.zoning import UNCLASSIFIED
 from globalflux.store.archive import reading
 
 PG_PER_G_KM2_M2 = 1e-9  # g m-2 x km2, in Pg
+CLIMATE_TABLE = "support/climate.csv"
 _MONTHS, _YEARS = range(2)
+
+
+def table_files(job: Job) -> list[str]:
+    return ["annual.csv", "monthly.csv", CLIMATE_TABLE]
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,10 @@ class Totals:
     bounds: dict[str, list[Array]]  # for scenarios with draws: of the months and of the years, each (2, steps, zones)
     sampling: dict[str, dict[str, Any]]  # for scenarios from a fit
     tally: Tally
+
+    def table(self, file: str) -> pd.DataFrame | Iterator[pd.DataFrame]:
+        """One of the `table_files`, which is made by the method of its name."""
+        return getattr(self, Path(file).stem)()
 
     def monthly(self) -> Iterator[pd.DataFrame]:
         timeline = self.job.timeline
