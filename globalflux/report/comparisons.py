@@ -11,12 +11,12 @@ from globalflux.core.stats import fit_line
 from globalflux.grid.months import MONTH_NAMES
 from globalflux.models import published_results
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
-from globalflux.report.maps import Atlas, diverging_levels
+from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Points, Section, Table, frame_table
+from globalflux.store.palette import RATIO_PALETTE, difference_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
 
-_RATIOS = np.array([0.25, 0.5, 0.67, 0.9, 1.1, 1.5, 2, 4])
 _MOST_ZONES = 40
 
 
@@ -111,13 +111,13 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
         )
     )
     atlas, pictures = Atlas(Summary(result.file(NPP_MAPS)), [flux_map(name), "npp"]), []
-    for kind, unit, colours in (
-        ("ratio", "Soil respiration / NPP", "PuOr_r"),
-        ("difference", f"Soil respiration − NPP ({ANNUAL_FLUX})", "RdBu_r"),
+    for kind, unit in (
+        ("ratio", "Soil respiration / NPP"),
+        ("difference", f"Soil respiration − NPP ({ANNUAL_FLUX})"),
     ):
         values = against_npp(kind, *atlas.maps.values())
-        levels = _RATIOS if kind == "ratio" else diverging_levels(values)
-        drawn, _ = atlas.draw(values, f"{label(name, 22)} against NPP ({source})", unit, levels, colours, "both")
+        palette = RATIO_PALETTE if kind == "ratio" else difference_palette(values)
+        drawn, _ = atlas.draw(values, f"{label(name, 22)} against NPP ({source})", unit, palette)
         pictures.append(gallery.add(drawn, f"npp_{kind}", f"The {kind} of soil respiration and NPP."))
     own, lines = table[table.scenario == name], lines[lines.scenario == name]
     zoning = next(
@@ -178,7 +178,7 @@ def _observations(result: StagedRun, about: dict[str, Any], gallery: Gallery) ->
     scatter = one_to_one(pairs.observed.to_numpy(), pairs.modelled.to_numpy(), title, unit)
     atlas, sites = Atlas(result.summary(), []), pairs.groupby(["latitude", "longitude"], as_index=False).residual.mean()
     drawn, axes = atlas.draw(
-        None, title, f"Model − observation ({unit})", diverging_levels(sites.residual.to_numpy()), "RdBu_r", "both"
+        None, title, f"Model − observation ({unit})", difference_palette(sites.residual.to_numpy())
     )
     colours = atlas.scale.to_rgba(sites.residual.to_numpy())
     axes.scatter(

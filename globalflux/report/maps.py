@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from globalflux.core.arrays import Array, ratio
 from globalflux.grid.cells import Axis
+from globalflux.store.palette import Palette
 from globalflux.store.summary import Summary
 
 _MOST_COLUMNS = 1200
@@ -68,17 +69,15 @@ class Atlas:
         east = (lon - self.centre + 180) % 360 - 180
         return east * np.interp(lat, self._latitudes, self._x_a_degree), np.interp(lat, self._latitudes, self._y)
 
-    def draw(
-        self, values: Array | None, title: str, unit: str, levels: Array, colours: str, ends: str
-    ) -> tuple[Figure, Any]:
+    def draw(self, values: Array | None, title: str, unit: str, palette: Palette) -> tuple[Figure, Any]:
         """`values` are on the overview's grid; None draws only the land, for points in the colours of `scale`."""
         height = self.height + 1.5
         figure = Figure(figsize=(7.5, height))
         margin = 0.01 if self.east - self.west > 300 else 0.09
         axes = figure.add_axes((margin, 1.08 / height, 1 - 2 * margin, self.height / height))
-        bins = len(levels) - 1 + {"max": 1, "both": 2}[ends]
-        palette = ListedColormap(mpl.colormaps[colours](np.linspace(0.03 if ends == "both" else 0.1, 0.97, bins)))
-        scale = self.scale = mpl.cm.ScalarMappable(BoundaryNorm(levels, bins, extend=ends), palette)  # type: ignore[arg-type]
+        levels, colours = palette.levels, palette.colours
+        classes = BoundaryNorm(levels, len(colours), extend="both" if palette.diverging else "max")
+        scale = self.scale = mpl.cm.ScalarMappable(classes, ListedColormap(colours))
         image = np.full((*self.frame.shape, 4), 255, np.uint8)
         image[self.frame] = 255 * np.array(mpl.colors.to_rgba(_SEA))
         image[self.on_land] = 255 * np.array(mpl.colors.to_rgba(_PLAIN_LAND if values is None else _NO_DATA))
@@ -118,20 +117,3 @@ class Atlas:
                 if labelled and self.south < lat < self.north:
                     axes.text(-half, y, f"{abs(lat):g}°{'SN'[int(lat >= 0)]} ", ha="right", va="center", size=9)
         axes.set(xlim=self.extent[:2], ylim=self.extent[2:])
-
-
-def rising_levels(maps: list[Array]) -> Array:
-    """Round steps that hold all but the highest few cells, from 0 unless a small region has little contrast."""
-    values = np.concatenate([each[~np.isnan(each)] for each in maps])
-    low, high = np.percentile(values, [1, 99]) if len(values) else (0, 1)
-    low = values.min() if low > 0.5 * high else 0
-    return np.asarray(MaxNLocator(13, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 1)))
-
-
-def diverging_levels(values: Array) -> Array:
-    """Symmetric about a class for no difference."""
-    sizes = np.abs(values[~np.isnan(values)])
-    sizes = sizes[sizes > 1e-3]
-    largest = np.percentile(sizes, 97) if len(sizes) else 1
-    step = float(np.diff(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, largest))[0])
-    return step * np.array([-4, -2, -1, -0.2, 0.2, 1, 2, 4])

@@ -9,10 +9,11 @@ from globalflux.grid.months import MONTH_NAMES
 from globalflux.raster.zones.belts import BELTS
 from globalflux.report.comparisons import comparison_sections
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
-from globalflux.report.maps import Atlas, diverging_levels, rising_levels
+from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
+from globalflux.store.palette import difference_palette, flux_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import flux_map
 
@@ -56,12 +57,10 @@ def _global(means: pd.DataFrame) -> pd.DataFrame:
 
 
 def _flux_maps(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: Gallery) -> list[Picture]:
-    levels, pictures = rising_levels(list(atlas.maps.values())), []
+    palette, pictures = flux_palette(atlas.maps.values()), []
     for name in shown:
         title = f"{label(name)}: {figure(_global(means).total_pgc[name], 3)} Pg C yr⁻¹"
-        drawn, _ = atlas.draw(
-            atlas.maps[flux_map(name)], title, f"Soil respiration ({ANNUAL_FLUX})", levels, "YlOrBr", "max"
-        )
+        drawn, _ = atlas.draw(atlas.maps[flux_map(name)], title, f"Soil respiration ({ANNUAL_FLUX})", palette)
         caption = f"Annual soil respiration per square metre of land, {name}. Equal Earth projection."
         pictures.append(gallery.add(drawn, f"map_{name}", caption, wide=name == shown[0]))
     return pictures
@@ -151,7 +150,7 @@ def _differences(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: G
     for name in shown[1:]:
         change = atlas.maps[flux_map(name)] - atlas.maps[flux_map(base)]
         title = f"{label(name, 24)} minus {label(base, 24)}: {totals[name] - totals[base]:+.3g} Pg C yr⁻¹"
-        drawn, _ = atlas.draw(change, title, f"Difference ({ANNUAL_FLUX})", diverging_levels(change), "RdBu_r", "both")
+        drawn, _ = atlas.draw(change, title, f"Difference ({ANNUAL_FLUX})", difference_palette(change))
         pictures.append(gallery.add(drawn, f"difference_{name}", f"{name} minus {base}. Each map has its own scale."))
     return [Section("Differences", [Table(f"Against {base}", ["Scenario", "Pg C per year", "Share"], rows), pictures])]
 
