@@ -15,7 +15,7 @@ from globalflux.raster.layer import Layer
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.open_layer import open_layer
 from globalflux.raster.sample_checks import checked, judge_precipitation
-from globalflux.recipe.source import Source, is_data_array
+from globalflux.recipe.source import BIOMES, BUILTIN, COUNTRIES, Source, is_data_array
 
 BUILTIN_FOLDER = Path(__file__).parents[1] / "data"
 _BUILTIN = {
@@ -24,7 +24,8 @@ _BUILTIN = {
     "land_fraction": ("land.nc", "land_fraction", "NOAA GLOBE, with large lakes as land"),
     "wetland_fraction": ("cover.nc", "wetland_fraction", "MODIS permanent wetlands of 2019"),
     "disturbed_fraction": ("cover.nc", "disturbed_fraction", "MODIS cropland, mosaics and towns of 2019"),
-    "zone": ("cover.nc", "biome", "biomes approximated from MODIS land cover and ERA5"),
+    BIOMES: ("cover.nc", "biome", "biomes approximated from MODIS land cover and ERA5"),
+    COUNTRIES: ("countries.nc", "country", "Natural Earth at 1:50m, whose borders are de facto ones"),
 }
 
 
@@ -114,9 +115,9 @@ class Opener:
             name = origins.name
             self.fingerprints[key] = array_fingerprint(source.path)
         elif source.builtin:
-            if quantity.name not in _BUILTIN:
+            if (wanted := quantity.name if source.path == BUILTIN else source.path) not in _BUILTIN:
                 raise InputError(f"{key}: there is no built-in {quantity.name}.\nGive a file or a number.")
-            file_name, variable, description = _BUILTIN[quantity.name]
+            file_name, variable, description = _BUILTIN[wanted]
             name, source = f"builtin:{file_name}", source.model_copy(update={"variable": variable})
             self.remember(origins := [File(name, str(BUILTIN_FOLDER / file_name))])
             self.notes.assume(f"The built-in {variable.replace('_', ' ')} is used: {description}.")

@@ -2,15 +2,18 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_serializer, model_validator
 
+from globalflux.errors import suggest
 from globalflux.recipe.strict import Strict
 
 BUILTIN = "builtin"
+BIOMES, COUNTRIES = "builtin:biomes", "builtin:countries"
 
 
 def as_list(value: Any) -> Any:
@@ -40,6 +43,8 @@ def anchored(path: str | os.PathLike[str], info: ValidationInfo | None = None) -
 
 
 class Source(Strict):
+    builtins: ClassVar[tuple[str, ...]] = (BUILTIN,)
+
     path: Any = None
     variable: str | None = None
     units: str | None = None
@@ -74,8 +79,10 @@ class Source(Strict):
             return path
         if isinstance(path, list | tuple) and path and all(isinstance(each, str | os.PathLike) for each in path):
             return [anchored(each, info) for each in path]
-        if isinstance(path, str) and path.strip().lower() == BUILTIN:
-            return BUILTIN
+        if isinstance(path, str) and re.fullmatch(rf"{BUILTIN}(:.*)?", name := "".join(path.lower().split())):
+            if name not in cls.builtins:
+                raise ValueError(f"'{path:.60}' is no built-in source for this key.\n{suggest(name, cls.builtins)}")
+            return name
         try:
             number = float(path)
         except (TypeError, ValueError):
@@ -98,7 +105,7 @@ class Source(Strict):
 
     @property
     def builtin(self) -> bool:
-        return isinstance(self.path, str) and self.path == BUILTIN
+        return isinstance(self.path, str) and self.path in self.builtins
 
     @property
     def number(self) -> float | None:
@@ -115,5 +122,7 @@ class Source(Strict):
 
 
 class ZoneSource(Source):
+    builtins = (BUILTIN, BIOMES, COUNTRIES)
+
     field: str | None = None
     layer: str | None = None

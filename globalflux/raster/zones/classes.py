@@ -29,9 +29,10 @@ class Classes:
 
     def entries(self, land: Land, grid: Grid) -> Iterator[Entries]:
         for strip, _, values in land.under(self.layer, STATIC, grid):
-            valid = ~np.isnan(values)
+            piece_land = land.area(strip.pieces)
+            valid = ~np.isnan(values) & (piece_land > 0)
             zones = self.code_zones[np.searchsorted(self.codes, values[valid])]
-            yield zones, strip.piece_cells()[valid], land.area(strip.pieces)[valid]
+            yield zones, strip.piece_cells()[valid], piece_land[valid]
 
     def describe(self) -> str:
         return (
