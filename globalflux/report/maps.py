@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from globalflux.core.arrays import Array, ratio
+from globalflux.grid.band import Band
 from globalflux.grid.cells import Axis
 from globalflux.store.palette import Palette
 from globalflux.store.summary import Summary
@@ -19,6 +20,12 @@ from globalflux.store.summary import Summary
 _MOST_COLUMNS = 1200
 _PIXELS = 1150
 _SEA, _NO_DATA, _PLAIN_LAND = "#dce7ee", "#b9b9b9", "#cfcabf"
+
+
+def coarse_cells(band: Band, factor: int) -> Array:
+    """The flat index of each of a band's cells, on a grid that is coarser by a whole factor."""
+    row, column = np.divmod(band.cells, band.width)
+    return (row + band.rows.start) // factor * math.ceil(band.width / factor) + column // factor
 
 
 def overview(summary: Summary, names: list[str]) -> tuple[dict[str, Array], Array, int]:
@@ -29,8 +36,7 @@ def overview(summary: Summary, names: list[str]) -> tuple[dict[str, Array], Arra
     size = shape[0] * shape[1]
     land, sums = np.zeros(size), {name: np.zeros((2, size)) for name in names}
     for band in summary.bands(names):
-        row, column = np.divmod(band.cells, width)
-        coarse = (row + band.rows.start) // factor * shape[1] + column // factor
+        coarse = coarse_cells(band, factor)
         land += np.bincount(coarse, band.land_km2, size)
         for name, values in band.maps.items():
             known = ~np.isnan(values)
@@ -43,7 +49,7 @@ class Atlas:
     """Draws any number of maps of one run."""
 
     def __init__(self, summary: Summary, names: list[str]) -> None:
-        self.maps, self.land, factor = overview(summary, names)
+        self.maps, self.land, self.factor = overview(summary, names)
         grid, inside = summary.domain.grid, summary.domain.inside
         self.south, self.north = float(grid.lat.lower.min()), float(grid.lat.upper.max())
         self.west, self.east = float(grid.lon.lower[0]), float(grid.lon.upper[-1])
@@ -62,7 +68,7 @@ class Atlas:
         lon = self.centre + Axis.spanning(-half, half, columns).centres / np.interp(lat, self._latitudes, x)[:, None]
         self.frame = (lon >= self.west) & (lon <= self.east)
         row, column = np.broadcast_arrays(*grid.locate(lat[:, None], lon))
-        self.cells = (row // factor, column // factor)
+        self.cells = (row // self.factor, column // self.factor)
         self.on_land = self.frame & (row >= 0) & (column >= 0) & self.land[self.cells]
 
     def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:

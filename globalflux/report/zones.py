@@ -1,0 +1,122 @@
+"""Each zoning of a run, as a map, a ranked chart and a table."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy import sparse
+
+from globalflux.core.arrays import Array
+from globalflux.core.text import figure, with_interval
+from globalflux.raster.zones.zoning import UNCLASSIFIED
+from globalflux.recipe.schema import BELT_ZONING
+from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, new_figure
+from globalflux.report.maps import Atlas, coarse_cells
+from globalflux.report.page import Picture, Section, Table
+from globalflux.store.palette import flux_palette
+from globalflux.store.staged_run import StagedRun
+from globalflux.store.summary import Summary
+
+MOST_ROWS = 40
+MOST_BARS = 20
+_NO_ZONE = -1
+_INK = "#3b3b3b"
+_MOST_BORDER = 0.15  # of a map's land; more would hide its colours
+_UNITS = {"Pg": 1, "Tg": 1e3, "Gg": 1e6, "Mg": 1e9}
+
+
+def zones_section(result: StagedRun, means: pd.DataFrame, shown: list[str], atlas: Atlas, gallery: Gallery) -> Section:
+    """The figures are of the first scenario that is `shown`."""
+    section, summary = Section("Zones"), result.summary()
+    for zoning in (*result.manifest["recipe"]["zones"], BELT_ZONING):
+        table = means[means.zoning == zoning].set_index(["scenario", "zone"])
+        zones = table.loc[shown[0]].drop(UNCLASSIFIED, errors="ignore").query("area_km2 > 0")
+        if zoning != BELT_ZONING and not zones.empty:
+            section.parts.append(_pictures(summary, zoning, zones, shown[0], atlas, gallery))
+        section.parts.append(_table(zoning, table, shown))
+    return section
+
+
+def _table(zoning: str, table: pd.DataFrame, shown: list[str]) -> Table:
+    main = table.loc[shown[0]]
+    main = main[main.area_km2 + main.missing_km2 > 0]
+    listed, caption = main, f"By {zoning}, per year"
+    if len(main) > MOST_ROWS:
+        listed = main.nlargest(MOST_ROWS, "total_pgc")
+        caption += f" (the {MOST_ROWS} largest of {len(main):,}; annual.csv has all)"
+    rows = [
+        [str(zone).replace("_", " "), f"{row.area_km2:,.0f}", figure(row.mean_gc_m2, 3)]
+        + [with_interval(table.loc[name, zone], 3) for name in shown]
+        for zone, row in listed.iterrows()
+    ]
+    headings = ["Zone", "Land with data, km²", f"g C per m², {label(shown[0])}"]
+    return Table(caption, headings + [f"Pg C, {label(name)}" for name in shown], rows)
+
+
+def _pictures(
+    summary: Summary, zoning: str, zones: pd.DataFrame, scenario: str, atlas: Atlas, gallery: Gallery
+) -> list[Picture]:
+    """`zones` has a row for each zone with data, under its name."""
+    rows = [row for row, (own, zone) in enumerate(summary.zones) if own == zoning and zone != UNCLASSIFIED]
+    zone_means = zones.mean_gc_m2.reindex([summary.zones[row][1] for row in rows]).to_numpy()
+    largest = _largest_zones(summary, rows, atlas)
+    values = np.where(largest == _NO_ZONE, np.nan, zone_means[largest])
+    title = f"By {label(zoning, 20)}, {label(scenario, 24)}"
+    mapped, axes = atlas.draw(values, title, f"Each zone's mean ({ANNUAL_FLUX})", flux_palette([values]))
+    borders = _borders(largest[atlas.cells], atlas.on_land)
+    if borders.sum() < _MOST_BORDER * atlas.on_land.sum():
+        (image,) = axes.images
+        image.set_data(np.where(borders[..., None], np.array([59, 59, 59, 255], np.uint8), image.get_array()))
+
+    ranked = zones.nlargest(MOST_BARS, "total_pgc")
+    chart = _chart(ranked, title, atlas.scale.to_rgba(ranked.mean_gc_m2.to_numpy()))
+    of_map = (
+        f"Mean soil respiration by {zoning}. A cell shows the zone that holds most of its land; grey land lies in no "
+        "zone with data."
+    )
+    of_chart = f"Total soil respiration by {zoning}, in the map's colours."
+    if len(ranked) < len(zones):
+        of_chart += f" These are the {len(ranked)} largest of {len(zones):,} zones."
+    if "total_pgc_low" in ranked and ranked.total_pgc_low.notna().any():
+        of_chart += " Lines span the 95% intervals."
+    return [gallery.add(mapped, f"zones_map_{zoning}", of_map), gallery.add(chart, f"zones_ranked_{zoning}", of_chart)]
+
+
+def _largest_zones(summary: Summary, rows: list[int], atlas: Atlas) -> Array:
+    """For each cell of the atlas, which of these rows of zones has the most land in it."""
+    km2 = sparse.csr_array((len(rows), atlas.land.size))
+    for band in summary.bands([]):
+        own = band.zones.tocsr()[rows].tocoo()
+        cells = coarse_cells(band, atlas.factor)[own.col]
+        km2 += sparse.csr_array((own.data, (own.row, cells)), km2.shape)
+    pieces = km2.tocoo()
+    falling = np.argsort(-pieces.data, kind="stable")
+    cells, first = np.unique(pieces.col[falling], return_index=True)
+    largest = np.full(atlas.land.size, _NO_ZONE)
+    largest[cells] = pieces.row[falling[first]]
+    return largest.reshape(atlas.land.shape)
+
+
+def _borders(zones: Array, on_land: Array) -> Array:
+    """The pixels whose neighbour below or to the right is land of another zone."""
+    borders = np.zeros_like(on_land)
+    borders[:-1] = (zones[:-1] != zones[1:]) & on_land[1:]
+    borders[:, :-1] |= (zones[:, :-1] != zones[:, 1:]) & on_land[:, 1:]
+    return borders & on_land
+
+
+def _chart(ranked: pd.DataFrame, title: str, colours: Array) -> Figure:
+    unit = next((unit for unit, per_pg in _UNITS.items() if ranked.total_pgc.max() * per_pg >= 1), "Mg")
+    amounts, places = ranked.filter(like="total_pgc") * _UNITS[unit], np.arange(len(ranked))
+    drawn = new_figure(height=1.3 + 0.22 * max(len(ranked), 4))
+    axes = drawn.subplots()
+    axes.barh(places, amounts.total_pgc, color=colours, edgecolor=_INK, linewidth=0.5, label="total")
+    if "total_pgc_low" in amounts:
+        axes.hlines(places, amounts.total_pgc_low, amounts.total_pgc_high, _INK, linewidth=1.2)
+    for place, total, end in zip(places, amounts.total_pgc, amounts.max(axis=1), strict=True):
+        axes.annotate(figure(total, 3), (end, place), (4, 0), textcoords="offset points", va="center", size=10)
+    axes.set_yticks(places, [label(" ".join(name.split()), 34) for name in ranked.index], size=10)
+    axes.tick_params(axis="y", length=0)
+    axes.margins(x=0.12)
+    axes.set(xlabel=f"Soil respiration ({unit} C yr⁻¹)", ylim=(len(ranked) - 0.4, -0.6))
+    drawn.suptitle(title, fontsize=13)
+    return drawn
