@@ -8,7 +8,7 @@ period: [1850, 2015]
 scenarios:
   baseline: {model: B, disturbed_fraction: 0}     # all natural
   land_use:
-    model: B
+    like: baseline
     disturbed_fraction:
       path: states.nc
       of: cell                    # LUH2's shares are of the whole cell, not of its land
@@ -20,6 +20,6 @@ scenarios:
         - {variable: c3nfx}
         - {variable: urban}
   # HYDE gives km2 in each cell, for some years only; the years between are interpolated:
-  # hyde: {model: B, disturbed_fraction: {path: cropland*AD.asc, units: km2}}
+  # hyde: {like: baseline, disturbed_fraction: {path: cropland*AD.asc, units: km2}}
 outputs:
   formats: [geotiff]              # annual maps; monthly NetCDF would take about 0.5 GB a scenario

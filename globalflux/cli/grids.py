@@ -8,8 +8,7 @@ from typer import Argument, Option
 
 import globalflux
 from globalflux.cli.options import Out
-from globalflux.cli.terminal import complain, megabytes, print_facts, print_table, say
-from globalflux.core.text import figure, with_interval
+from globalflux.cli.terminal import complain, megabytes, print_facts
 
 
 def run(
@@ -60,28 +59,13 @@ def run(
     except KeyboardInterrupt:
         complain("stopped", "give the same command again to carry on.")
         raise typer.Exit(130) from None
-    _print_totals(result)
+    from globalflux.cli.run_results import print_results
+
+    print_results(result)
     print(
         f"\nResults are in {out}"
         + (f"; open {out / 'report.html'}" if "report.html" in result.manifest["files"] else "")
     )
-
-
-def _print_totals(result: "globalflux.Result") -> None:
-    whole_years = not result.annual.empty
-    table = result.annual if whole_years else result.monthly
-    table = table[table.zoning == "global"]
-    years, per = table.year.dropna(), "yr" if whole_years else "month"
-    when = (
-        "" if years.empty else f", {years.min()}" if years.nunique() == 1 else f", mean of {years.min()}-{years.max()}"
-    )
-    say(f"{result.manifest['recipe']['title']}{when}\n")
-    means = table.groupby("scenario", sort=False).mean(numeric_only=True)
-    print_table(
-        ["scenario", f"Pg C/{per}", f"g C/m2/{per}", "land km2", "no data km2"],
-        ([str(name), with_interval(row), figure(row.mean_gc_m2), f"{row.area_km2:,.0f}", f"{row.missing_km2:,.0f}"]
-         for name, row in means.iterrows()),
-    )  # fmt: skip
 
 
 def recipes(name: Annotated[str | None, Argument(help="A recipe to print, to start from.")] = None) -> None:

@@ -12,6 +12,7 @@ ZONES = 50_000
 GRID_CELLS = 4_000_000_000  # the globe at 15 arc-seconds is 3.7 billion
 GRID_SIDE = 500_000
 TABLE_ROWS = 100_000_000  # of monthly.csv
+YEARS = 50_000
 NAME_LENGTH = 60
 
 

@@ -54,6 +54,16 @@ PRECIPITATION = Quantity(
 LAND_FRACTION = _fraction("land_fraction", "land_fraction sftlf lsm landfrac land land_area_fraction land_binary_mask")
 WETLAND_FRACTION = _fraction("wetland_fraction", "wetland_fraction wetland wetlands fw wetlandfrac")
 DISTURBED_FRACTION = _fraction("disturbed_fraction", "disturbed_fraction disturbed cropland cropfrac")
+CONVERTED_SHARE = _fraction("converted_share", "share")
+TEMPERATURE_CHANGE = Quantity(
+    "temperature_change", "degC", units.temperature_difference, -50, 50, _DEGREES,
+    (*_words("temperature_change tempanomaly temperature_anomaly air_temperature_anomaly"), *TEMPERATURE.variables),
+    needs_unit=False, may_be_static=True,
+)  # fmt: skip
+PRECIPITATION_FACTOR = Quantity(
+    "precipitation_factor", "1", units.ratio, 0, 20, ("1", "%"), ("precipitation_factor", *PRECIPITATION.variables),
+    needs_unit=False, may_be_static=True,
+)  # fmt: skip
 CLASSES = Quantity("zone", "1", units.as_stored, -2e15, 2e15, (), ("biome",), needs_unit=False, may_be_static=True)
 
 SOIL_TEMPERATURE = Quantity(

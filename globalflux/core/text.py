@@ -60,6 +60,21 @@ def figure(value: float, digits: int = 4) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
+def signed(value: float) -> str:
+    """A difference with its sign: in hundredths, or with two digits of its own where those are too coarse.
+
+    >>> signed(-0.51856), signed(2.3856), signed(0.0004321), signed(3e-15), signed(float("nan"))
+    ('-0.52', '+2.39', '+0.00043', '0', '-')
+    """
+    if abs(value) < 1e-12:
+        return "0"
+    return f"{value:+,.2f}" if abs(value) >= 0.1 else "+" * bool(value > 0) + figure(value, 2)
+
+
+def signed_percent(share: float) -> str:
+    return f"{share:+.1%}" if abs(share) >= 0.01 else signed(100 * share) + "%" * math.isfinite(share)
+
+
 def cell_text(value: object) -> str:
     """Any cell of a table, for people."""
     if isinstance(value, float):

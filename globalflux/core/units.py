@@ -77,6 +77,16 @@ def temperature(text: str) -> Unit | None:
     return _TEMPERATURES.get(re.sub(r"^(degrees?|deg\.?|°|o(?=[cf]$))|degrees?$", "", _squeeze(text)))
 
 
+def temperature_difference(text: str) -> Unit | None:
+    """To degrees Celsius, where the scale's zero plays no part.
+
+    >>> temperature_difference("K").offset, temperature_difference("degF").scale == 5 / 9
+    (0.0, True)
+    """
+    unit = temperature(text)
+    return unit and Unit(unit.scale)
+
+
 def as_stored(text: str) -> Unit:
     """For numbers that no unit changes."""
     return Unit()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from globalflux.core import limits
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.grid.cells import Grid
@@ -15,12 +16,12 @@ from globalflux.recipe.schema import Recipe
 _DEFAULT_DEGREES = 0.5
 
 
-def choose_domain(recipe: Recipe, drivers: list[Input], land: Input, shares: list[Input], notes: Notes) -> Domain:
+def choose_domain(recipe: Recipe, drivers: list[Input], land: Input, maps: list[Input], notes: Notes) -> Domain:
     climate = [layer for each in drivers for layer in each.layers]
     own = climate[0].grid if climate else Grid.globe(recipe.grid or _DEFAULT_DEGREES)
-    limits = [] if recipe.region is None else [box(**recipe.region.model_dump())]
-    domain = make_domain(Grid.globe(recipe.grid), own, *limits) if recipe.grid else make_domain(own, *limits)
-    for layer in climate + [layer for each in (land, *shares) for layer in each.layers]:
+    boxes = [] if recipe.region is None else [box(**recipe.region.model_dump())]
+    domain = make_domain(Grid.globe(recipe.grid), own, *boxes) if recipe.grid else make_domain(own, *boxes)
+    for layer in climate + [layer for each in (land, *maps) for layer in each.layers]:
         overlap = Overlap.of(layer.grid, domain.inside)
         if overlap.empty:
             raise InputError(
@@ -38,10 +39,11 @@ def choose_domain(recipe: Recipe, drivers: list[Input], land: Input, shares: lis
 
 
 def choose_timeline(
-    period: tuple[int, int] | None, drivers: list[Input], shares: list[Input], notes: Notes
+    period: tuple[int, int] | None, drivers: list[Input], maps: list[Input], ramps: list[tuple[int, int]], notes: Notes
 ) -> Timeline:
+    """`ramps` are the years over which land is converted. They give the run its years where no input has any."""
     climate = [layer for each in drivers for layer in each.layers]
-    layers = climate + [layer for each in shares for layer in each.layers]
+    layers = climate + [layer for each in maps for layer in each.layers]
     for layer in climate:
         if layer.dates.kind in ("static", "yearly") and not layer.quantity.may_be_static:
             raise InputError(
@@ -56,6 +58,13 @@ def choose_timeline(
         timeline = _common_months(spans, climate, period, calendar, notes)
         for layer in repeating:
             notes.assume(f"{layer.key} is a climatology, and repeats every year.")
+    elif ramps:
+        first, last = period or (min(ramp[0] for ramp in ramps), max(ramp[1] for ramp in ramps))
+        limits.enforce(last - first + 1, limits.YEARS, "years from `over` or `period`", "Check the years.")
+        timeline = Timeline(12 * first, 12 * (last - first + 1), climatology_calendar(calendar))
+        notes.assume(
+            f"The climate is a climatology, and repeats every year from {first} to {last} as land is converted."
+        )
     elif period:
         raise InputError("`period` picks years, but no input has any: the climate is a climatology.\nRemove `period`.")
     else:

@@ -1,12 +1,16 @@
 """A recipe with its inputs opened and checked: all that a worker needs to compute any block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from globalflux.core import limits
-from globalflux.core.quantities import LAND_FRACTION, QUANTITIES
+from globalflux.core.quantities import (
+    LAND_FRACTION,
+    QUANTITIES,
+)
 from globalflux.engine.extent import choose_domain, choose_timeline
+from globalflux.engine.pairs import review_pairs
 from globalflux.engine.scenarios import Scenario, make_scenario
 from globalflux.errors import InputError
 from globalflux.grid.domain import Domain
@@ -18,6 +22,7 @@ from globalflux.raster.zones.belts import Belts
 from globalflux.raster.zones.classes import Classes
 from globalflux.raster.zones.open_zoning import open_zoning
 from globalflux.raster.zones.zoning import UNCLASSIFIED, Zoning
+from globalflux.recipe.scenario import pairs_of
 from globalflux.recipe.schema import BELT_ZONING, GLOBAL_ZONING, Recipe
 from globalflux.recipe.source import BUILTIN, Source
 
@@ -34,25 +39,31 @@ class Job:
     scenarios: tuple[Scenario, ...]
     formats: tuple[str, ...]
     pairs: tuple[tuple[str, str], ...] = ()  # the name of a scenario, and of the one that it is set against
+    tracks_cover: bool = False  # whether some scenario is about land use
 
     @property
     def remembers_rain(self) -> bool:
         return any("previous_precipitation" in each.blend.model.drivers for each in self.scenarios)
 
-    @property
-    def month_before(self) -> int:
-        """The month whose rain precedes the run's first: the one before if the input has it, else the first itself."""
+    def month_before(self, *inputs: Input) -> int:
+        """The month whose rain precedes the run's first: the one before if the inputs have it, else the first."""
         before = np.array([self.timeline.first - 1])
-        all_dates = [layer.dates for layer in self.drivers["precipitation"].layers]
-        return int(before[0]) + (not all(each.slot_of(before)[0] in each.slots for each in all_dates))
+        all_dates = [layer.dates for each in (self.drivers["precipitation"], *inputs) for layer in each.layers]
+        if all(dates.slot_of(before)[0] in dates.slots for dates in all_dates):
+            return self.timeline.first - 1
+        return self.timeline.first
 
     @property
     def shares(self) -> dict[str, Input]:
-        return _shares(self.scenarios)
+        return {share.key: share for each in self.scenarios for share in each.cover.inputs}
+
+    @property
+    def changes(self) -> dict[str, Input]:
+        return {change.key: change for each in self.scenarios for change in each.changes.values()}
 
     @property
     def inputs(self) -> list[Input]:
-        return [*self.drivers.values(), self.land, *self.shares.values()]
+        return [*self.drivers.values(), self.land, *self.shares.values(), *self.changes.values()]
 
     @property
     def layers(self) -> list[Layer]:
@@ -73,22 +84,23 @@ class Job:
         return {each.key: each.describe() for each in self.inputs} | zonings
 
 
-def _shares(scenarios: tuple[Scenario, ...]) -> dict[str, Input]:
-    return {share.key: share for each in scenarios for share in (each.wetland, each.disturbed) if share is not None}
-
-
 def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     scenarios = tuple(make_scenario(name, recipe, opener) for name in recipe.scenarios)
     drivers = _open_drivers(recipe, opener)
     land = opener.open(recipe.inputs.land_fraction, LAND_FRACTION, "inputs.land_fraction")
-    shares = list(_shares(scenarios).values())
-    domain = choose_domain(recipe, list(drivers.values()), land, shares, opener.notes)
-    timeline = choose_timeline(recipe.period, list(drivers.values()), shares, opener.notes)
+    maps = list(dict.fromkeys(one for each in scenarios for one in (*each.cover.inputs, *each.changes.values())))
+    ramps = [step.over for each in scenarios for step in each.cover.conversions if step.over]
+    domain = choose_domain(recipe, list(drivers.values()), land, maps, opener.notes)
+    timeline = choose_timeline(recipe.period, list(drivers.values()), maps, ramps, opener.notes)
     zonings: dict[str, Zoning] = {BELT_ZONING: Belts()}
     for name, source in recipe.zones.items():
         zonings[name] = open_zoning(source, f"zones.{name}", domain.inside, opener)
-    job = Job(domain, timeline, drivers, land, zonings, scenarios, tuple(dict.fromkeys(recipe.outputs.formats)))
-    if job.remembers_rain and job.month_before == timeline.first:
+    formats, pairs = tuple(dict.fromkeys(recipe.outputs.formats)), pairs_of(recipe.scenarios)
+    tracks_cover = any(entry.blends_land_use for entry in recipe.scenarios.values())
+    job = Job(domain, timeline, drivers, land, zonings, scenarios, formats, pairs, tracks_cover)
+    job = replace(job, scenarios=tuple(each.located(job.zones, recipe) for each in scenarios))
+    review_pairs(pairs, {each.name: each for each in job.scenarios}, recipe, opener.notes)
+    if job.remembers_rain and job.month_before() == timeline.first:
         opener.notes.assume("The precipitation has no month before the run's first, so that month stands in for it.")
     rows = len(job.zones) * timeline.count * len(scenarios)
     limits.enforce(rows, limits.TABLE_ROWS, "rows of monthly.csv", "Use fewer zones, scenarios or years in one run.")

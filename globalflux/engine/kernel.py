@@ -1,135 +1,67 @@
 """One block: read the drivers once, compute every scenario on land, and keep both the fields and their sums."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Tally
-from globalflux.engine.fixed_maps import share_values
+from globalflux.engine.block_inputs import BlockInputs, read_block
+from globalflux.engine.differences import on_common_land
 from globalflux.engine.plan import Block
+from globalflux.engine.scenario_year import ScenarioYear, annual_drivers, weighted_sum
 from globalflux.engine.scenarios import Scenario
-from globalflux.engine.sums import ZoneSums
 from globalflux.engine.uncertainty import sum_by_climate
 from globalflux.engine.work import Work
-from globalflux.grid.band import Band
 from globalflux.grid.months import Timeline
-from globalflux.models.catalogue import Parameters
-from globalflux.raster.land import Land
-from globalflux.raster.regridding import driver_values
-from globalflux.store.archive import Archive, reading, writing
+from globalflux.recipe.scenario import COVERS
+from globalflux.store.archive import Archive, writing
 from globalflux.store.chunks import ChunkWriter, Destination
-from globalflux.store.summary import load_band
 
 CLIMATE = ("temperature", "precipitation")
 
 
-@dataclass(frozen=True)
-class BlockInputs:
-    """A block's drivers and shares as (months, live cells): the land cells on which some scenario has data."""
-
-    span: Timeline
-    band: Band
-    live: Array
-    drivers: dict[str, Array]
-    shares: dict[str, Array]  # one row, if it does not change
-    sums: ZoneSums
-
-    def on_land(self, values: Array) -> Array:
-        """From the live cells to all of the band's land cells."""
-        spread = np.full(len(self.live), np.nan, values.dtype)
-        spread[self.live] = values
-        return spread
-
-
 def compute_block(work: Work, block: Block) -> None:
-    tally = Tally()
-    inputs = _read(work, block, tally)
+    job, tally = work.job, Tally()
+    inputs = read_block(work, block, tally)
     with writing(work.block_path(block)) as archive:
-        for index, scenario in enumerate(work.job.scenarios):
-            _compute_scenario(scenario, inputs, _Output(work, block, index, inputs, archive))
+        sums = {
+            scenario.name: _compute_scenario(scenario, inputs, _Output(work, block, index, inputs, archive))
+            for index, scenario in enumerate(job.scenarios)
+        }
+        scenarios = {scenario.name: scenario for scenario in job.scenarios}
+        for index, pair in enumerate(job.pairs):
+            archive[f"pairs/{index}"] = on_common_land([(scenarios[name], sums[name]) for name in pair], inputs)
         _summarise_climate(inputs, archive)
         archive.put_json("tally", tally)
 
 
-def _read(work: Work, block: Block, tally: Tally) -> BlockInputs:
-    job, span = work.job, work.plan.spans[block.span]
-    with reading(work.band_path(block.band)) as archive:
-        band = load_band(archive)
-    grid = job.domain.inside.rows(band.rows)
-    drivers: dict[str, Array] = {}
-    for name, driver in job.drivers.items():
-        if name == "precipitation" and job.remembers_rain:
-            months = np.r_[job.month_before if block.span == 0 else span.first - 1, span.months]
-            rain = driver_values(driver, months, grid, band.cells, tally)
-            drivers |= {name: rain[1:], "previous_precipitation": rain[:-1]}
-        else:
-            drivers[name] = driver_values(driver, span.months, grid, band.cells, tally)
-    land = Land(job.land, Tally())
-    shares = {
-        key: band.maps[key][None] if share.static else share_values(share, span.months, land, grid, band, tally)
-        for key, share in job.shares.items()
-    }
-    has_data = {name: ~np.isnan(np.fmax.reduce(values, axis=0)) for name, values in drivers.items()}
-    needs = {each.blend.model.drivers for each in job.scenarios}
-    live = np.any([np.all([has_data[name] for name in names], axis=0) for names in needs], axis=0)
-    if not live.all():
-        for arrays in (drivers, shares):
-            for name in arrays:
-                arrays[name] = arrays[name].compress(live, axis=1)
-    return BlockInputs(span, band, live, drivers, shares, ZoneSums(band.zones, live))
-
-
-def annual_drivers(drivers: dict[str, Array], days: Array) -> dict[str, Array]:
-    """A year's precipitation, and the day-weighted mean of anything else."""
-    return {
-        name: _weighted_sum(np.ones(len(days)) if name == "precipitation" else days / days.sum(), values)[None]
-        for name, values in drivers.items()
-    }
-
-
-def _weighted_sum(weights: Array, values: Array) -> Array:
-    return np.einsum("m,mc->c", weights.astype(np.float32), values)  # not BLAS, whose threads would fight ours
-
-
-def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output") -> None:
+def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output") -> Array:
+    """Returns its sums: the daily integral, the area with data and the area without, as (3, steps, zones)."""
     zones, land_km2 = len(inputs.sums.live_km2), inputs.band.land_km2[inputs.live]
-    sums, draws, by_climate = [np.zeros((3, 0, zones))], [np.zeros((len(scenario.draws), 0, zones))], np.zeros(())
-    annual_sum = np.zeros(len(land_km2))
+    sums, draws = [np.zeros((3, 0, zones))], [np.zeros((len(scenario.draws), 0, zones))]
+    covers, moved_km2 = [np.zeros((len(COVERS), 0, zones))], np.zeros(len(scenario.cover.conversions))
+    annual_sum, by_climate = np.zeros(len(land_km2)), np.zeros(())
     for year in inputs.span.split(1):
         if scenario.annual and year.count < 12:
             continue
-        drivers, days, daily_flux = _prepare_year(scenario, inputs, year)
-        flux = daily_flux(scenario.blend.parameters)
+        this = ScenarioYear(scenario, inputs, year)
+        flux = this.daily_flux()
         sums.append(inputs.sums(flux))
+        moved_km2 += this.moved_km2()
         output.write_steps(year, flux)
         if year.count == 12:
-            output.write_year(year, annual := _weighted_sum(days, flux))
+            output.write_year(year, annual := weighted_sum(this.days, flux))
             annual_sum += annual
+            if output.work.job.tracks_cover:
+                covers.append(this.cover_km2()[:, None])
         if scenario.fitted:
-            by_climate = by_climate + sum_by_climate(scenario.fitted.climates, drivers, flux, days, land_km2)
+            by_climate = by_climate + sum_by_climate(scenario.fitted.climates, this.drivers, flux, this.days, land_km2)
         if scenario.draws:
             integrate = inputs.sums.ignoring(np.isnan(flux))
-            draws.append(np.array([integrate(daily_flux(draw)) for draw in scenario.draws]))
-    output.finish(
-        annual_sum, sums=np.concatenate(sums, axis=1), draws=np.concatenate(draws, axis=1), by_climate=by_climate
-    )
-
-
-def _prepare_year(
-    scenario: Scenario, inputs: BlockInputs, year: Timeline
-) -> tuple[dict[str, Array], Array, Callable[[Parameters], Array]]:
-    """A scenario's drivers, the days of its steps, and its daily flux as a function of the parameters."""
-    months, days = year.within(inputs.span), year.days
-    drivers = scenario.changed({name: values[months] for name, values in inputs.drivers.items()})
-    shares = [None if share is None else inputs.shares[share.key] for share in (scenario.wetland, scenario.disturbed)]
-    wetland, disturbed = (share if share is None or len(share) == 1 else share[months] for share in shares)
-    if not scenario.annual:
-        return drivers, days, scenario.blend.prepare_cells(drivers, wetland, disturbed)
-    drivers, days = annual_drivers(drivers, days), days.sum(keepdims=True)
-    yearly_flux = scenario.blend.prepare(drivers)
-    return drivers, days, lambda parameters: yearly_flux(parameters) / np.float32(days[0])
+            draws.append(np.array([integrate(this.daily_flux(draw)) for draw in scenario.draws]))
+    series = {"sums": sums, "draws": draws, "covers": covers}
+    joined = {name: np.concatenate(years, axis=1) for name, years in series.items()}
+    output.finish(annual_sum, by_climate=by_climate, moved_km2=moved_km2, **joined)
+    return joined["sums"]
 
 
 class _Output:

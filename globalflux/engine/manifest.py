@@ -24,7 +24,7 @@ def resolved(recipe: Strict) -> dict[str, Any]:
             return [cleaned(each) for each in value]
         return without_secrets(value) if isinstance(value, str) else value
 
-    return cleaned(recipe.model_dump(mode="json", exclude_none=True))
+    return cleaned(recipe.model_dump(mode="json", exclude_none=True, by_alias=True))
 
 
 def run_identity(recipe: Recipe, fingerprints: dict[str, str]) -> str:
@@ -53,7 +53,8 @@ def describe_run(recipe: Recipe, totals: Totals, fingerprints: dict[str, str], n
             scenario.name: {
                 "model": scenario.blend.model.name,
                 "parameters": dict(scenario.blend.parameters),
-                "wetland_model": scenario.wetland and scenario.blend.model.wetland_model,
+                "wetland_model": scenario.blend.model.wetland_model if scenario.cover.has_wetland else None,
+                "against": dict(job.pairs).get(scenario.name),
                 "files": field_files(job, scenario.name),
             }
             | ({"draws": len(scenario.draws), "sampling": totals.sampling[scenario.name]} if scenario.fitted else {})

@@ -21,6 +21,7 @@ def review(totals: Totals, notes: Notes) -> None:
         routine = NO_SHARE in sentence or "a hair" in sentence
         (notes.assume if routine else notes.warn)(f"{count:,}".join(sentence.rsplit("{}", 1)))
     _review_coverage(totals, notes)
+    _review_conversions(totals, notes)
     for name, sampling in totals.sampling.items():
         thin = sampling["hardly_sampled"]
         (notes.warn if max(thin["land"], thin["total"]) > 0.05 else notes.assume)(
@@ -62,6 +63,19 @@ def _review_coverage(totals: Totals, notes: Notes) -> None:
             months = listing((month_label(month, timeline.climatology) for month in thin), 8)
             notes.warn(
                 f"Some land has data in other months but not in {months}; totals there are too low (see missing_km2)."
+            )
+
+
+def _review_conversions(totals: Totals, notes: Notes) -> None:
+    for scenario, moved in zip(totals.job.scenarios, totals.moved_km2, strict=True):
+        for step, km2 in zip(scenario.cover.conversions, moved, strict=True):
+            if km2 > 0 or step.share.zero:
+                continue
+            reason = f"there is no {step.origin} land where it applies"
+            if step.progress(int(totals.job.timeline.months[-1]) // 12) == 0:
+                reason = "the run ends before its `over` begins to act"
+            notes.warn(
+                f"scenarios.{scenario.name}: step {int(step.path[-1]) + 1} of `convert` moves no land: {reason}."
             )
 
 

@@ -1,17 +1,24 @@
-"""A scenario with its model, parameters and shares resolved."""
+"""A scenario with its model, parameters, land cover and changes of climate resolved."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from globalflux.core.arrays import Array
-from globalflux.core.quantities import DISTURBED_FRACTION, WETLAND_FRACTION
+from globalflux.core.quantities import (
+    DISTURBED_FRACTION,
+    PRECIPITATION_FACTOR,
+    TEMPERATURE_CHANGE,
+    WETLAND_FRACTION,
+    Quantity,
+)
+from globalflux.engine.cover import Conversion, Cover, dotted
 from globalflux.errors import InputError
 from globalflux.models import Blend, find_model, make_blend
-from globalflux.models.catalogue import Parameters
+from globalflux.models.catalogue import Model, Parameters
 from globalflux.models.fit_file import Fit, choose_group, is_fit_file, read_fit
 from globalflux.raster.files import File
 from globalflux.raster.inputs import Input, Opener
-from globalflux.recipe.schema import Recipe, ScenarioEntry
+from globalflux.recipe.scenario import ScenarioEntry
+from globalflux.recipe.schema import Recipe
 
 _FEW_DRAWS = 100
 
@@ -20,10 +27,8 @@ _FEW_DRAWS = 100
 class Scenario:
     name: str
     blend: Blend
-    wetland: Input | None
-    disturbed: Input | None
-    temperature_change: float
-    precipitation_factor: float
+    cover: Cover
+    changes: dict[str, Input]  # the recipe's temperature_change and precipitation_factor, where they change anything
     fitted: Fit | None
 
     @property
@@ -34,48 +39,78 @@ class Scenario:
     def annual(self) -> bool:
         return self.blend.model.annual
 
-    def changed(self, drivers: Mapping[str, Array]) -> dict[str, Array]:
-        """The model's drivers under this scenario's climate."""
-        changed = {name: drivers[name] for name in self.blend.model.drivers}
-        for name, values in changed.items():
-            if name.endswith("temperature") and self.temperature_change:
-                changed[name] = values + self.temperature_change
-            elif name.endswith("precipitation") and self.precipitation_factor != 1:
-                changed[name] = values * self.precipitation_factor
-        return changed
+    def with_inputs(self, swap: Callable[[Input], Input]) -> "Scenario":
+        changes = {key: swap(change) for key, change in self.changes.items()}
+        return replace(self, cover=self.cover.with_inputs(swap), changes=changes)
+
+    def located(self, zones: list[tuple[str, str]], recipe: Recipe) -> "Scenario":
+        """With the zones of its conversions found among the run's."""
+        conversions = tuple(each.located(zones, recipe) for each in self.cover.conversions)
+        return replace(self, cover=replace(self.cover, conversions=conversions))
 
 
 def make_scenario(name: str, recipe: Recipe, opener: Opener) -> Scenario:
     entry, key = recipe.scenarios[name], f"scenarios.{name}"
-    own_wetland, own_disturbed = entry.wetland_fraction, entry.disturbed_fraction
     try:
         fitted = _open_fit(entry, opener)
         blend = make_blend(
             entry.model,
             fitted.parameters if fitted else entry.parameters,
-            wetland=own_wetland is not None and own_wetland.number != 0,
-            disturbed=own_disturbed is not None,
+            wetland=entry.wetland_fraction is not None and entry.wetland_fraction.number != 0,
+            disturbed=entry.blends_land_use,
+            disturbed_key="convert" if entry.convert else "disturbed_fraction",
         )
     except InputError as error:
-        raise InputError(f"{key}: {error}") from None
-    model = blend.model
-    wetland = disturbed = None
-    if own_wetland is not None:
-        wetland = opener.open(own_wetland, WETLAND_FRACTION, f"{key}.wetland_fraction")
-    elif model.wetland_model is not None:
-        wetland = opener.open(recipe.inputs.wetland_fraction, WETLAND_FRACTION, "inputs.wetland_fraction")
-    elif recipe.inputs.wetland_fraction.number != 0:
-        opener.notes.assume(f"{key}: model {model.name} covers all the land, so the wetland input is ignored.")
-    if own_disturbed is not None:
-        disturbed = opener.open(own_disturbed, DISTURBED_FRACTION, f"{key}.disturbed_fraction")
-    if entry.precipitation_factor != 1 and "precipitation" not in model.drivers:
-        opener.notes.warn(f"{key}: model {model.name} takes no precipitation, so `precipitation_factor` has no effect.")
-    if model.site:
+        inherits = " A key that comes from `like` is removed by `KEY: null`." if entry.like else ""
+        raise InputError(f"{recipe.place(('scenarios', name))}: {key}: {error}{inherits}") from None
+    if blend.model.site:
         opener.notes.warn(
-            f"{key}: model {model.name} describes one site; here its parameters are spread over a region."
+            f"{key}: model {blend.model.name} describes one site; here its parameters are spread over a region."
         )
+    cover, changes = _open_cover(name, blend.model, recipe, opener), _open_changes(name, blend.model, recipe, opener)
+    return Scenario(name, blend, cover, changes, fitted)
+
+
+def _open_own(name: str, quantity: Quantity, recipe: Recipe, opener: Opener) -> Input | None:
+    """The source under a scenario's key of the quantity's name."""
+    source = getattr(recipe.scenarios[name], quantity.name)
+    return source and opener.open(source, quantity, dotted(recipe.written_at(name, quantity.name)))
+
+
+def _open_cover(name: str, model: Model, recipe: Recipe, opener: Opener) -> Cover:
+    entry = recipe.scenarios[name]
+    wetland = _open_own(name, WETLAND_FRACTION, recipe, opener)
+    if wetland is None and model.wetland_model is not None:
+        wetland = opener.open(recipe.inputs.wetland_fraction, WETLAND_FRACTION, "inputs.wetland_fraction")
+    elif wetland is None and recipe.inputs.wetland_fraction.number != 0:
+        opener.notes.assume(
+            f"scenarios.{name}: model {model.name} covers all the land, so the wetland input is ignored."
+        )
+    disturbed = _open_own(name, DISTURBED_FRACTION, recipe, opener)
     wetland, disturbed = (None if share is None or share.zero else share for share in (wetland, disturbed))
-    return Scenario(name, blend, wetland, disturbed, entry.temperature_change, entry.precipitation_factor, fitted)
+    path = recipe.written_at(name, "convert")
+    if entry.convert and entry.like and recipe.scenarios[entry.like].convert and path[1] == name:
+        opener.notes.assume(f"scenarios.{name}: its `convert` replaces that of {entry.like}, and does not add to it.")
+    conversions = (Conversion.open(step, (*path, index), opener) for index, step in enumerate(entry.convert or ()))
+    return Cover(wetland, disturbed, tuple(conversions))
+
+
+def _open_changes(name: str, model: Model, recipe: Recipe, opener: Opener) -> dict[str, Input]:
+    changes = {}
+    for driver, quantity, no_change in (
+        ("temperature", TEMPERATURE_CHANGE, 0),
+        ("precipitation", PRECIPITATION_FACTOR, 1),
+    ):
+        change = _open_own(name, quantity, recipe, opener)
+        if change is None or (not change.terms and change.constant == no_change):
+            continue
+        if any(each.endswith(driver) for each in model.drivers):
+            changes[quantity.name] = change
+        else:
+            opener.notes.warn(
+                f"scenarios.{name}: model {model.name} takes no {driver}, so `{quantity.name}` has no effect."
+            )
+    return changes
 
 
 def _open_fit(entry: ScenarioEntry, opener: Opener) -> Fit | None:

@@ -63,10 +63,7 @@ def unpacked(job: Job, plan: Plan, folder: Path) -> tuple[Job, list[Tile]]:
     def swap(original: Input) -> Input:
         return replace(original, terms=tuple((weight, swapped.get(layer, layer)) for weight, layer in original.terms))
 
-    scenarios = tuple(
-        replace(each, wetland=each.wetland and swap(each.wetland), disturbed=each.disturbed and swap(each.disturbed))
-        for each in job.scenarios
-    )
+    scenarios = tuple(each.with_inputs(swap) for each in job.scenarios)
     zonings = {
         name: replace(each, layer=swapped.get(each.layer, each.layer)) if isinstance(each, Classes) else each
         for name, each in job.zonings.items()

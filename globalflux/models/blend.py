@@ -63,15 +63,22 @@ class Blend:
         return flux
 
 
-def make_blend(name: str, parameters: str | Parameters | None, *, wetland: bool, disturbed: bool) -> Blend:
+def make_blend(
+    name: str,
+    parameters: str | Parameters | None,
+    *,
+    wetland: bool,
+    disturbed: bool,
+    disturbed_key: str = "disturbed_fraction",
+) -> Blend:
     """The blend that a scenario asks for; the flags say whether it names such a share of its own."""
     model = find_model(name)
     if model.wetland_model is None and (wetland or disturbed):
-        key = "wetland_fraction" if wetland else "disturbed_fraction"
+        key = "wetland_fraction" if wetland else disturbed_key
         raise InputError(f"model {model.name} covers all the land, so it takes no `{key}`.\nRemove it, or use A or B.")
     if disturbed and parameters is not None:
         raise InputError(
-            "`disturbed_fraction` blends the published natural and disturbed sets, so it cannot go with "
+            f"`{disturbed_key}` blends the published natural and disturbed sets, so it cannot go with "
             "`parameters`.\nRemove one of the two."
         )
     return Blend(model, model.resolve("natural" if disturbed else parameters))

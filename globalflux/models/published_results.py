@@ -9,6 +9,11 @@ GLOBAL_TOTALS = {
     "natural": 79.1,
     "land_use": 78.9,
 }
+EFFECTS = {
+    ("model_a_wetlands", "model_a"): "Wetlands, in model A",
+    ("model_b_wetlands", "model_b"): "Wetlands, in model B",
+    ("land_use", "natural"): "Land use",
+}
 LAND_KM2 = 149e6
 
 # Table 2, in g C m-2 a year: NPP from CASA (Potter et al. 1993), then the fluxes of these scenarios.

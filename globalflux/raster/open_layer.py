@@ -211,7 +211,7 @@ def _from_names(parts: list[_Part], key: str, notes: Notes) -> list[Stamps]:
 
 
 def _of_cell(part: _Part, unit: Unit, source: Source, quantity: Quantity, key: str, notes: Notes) -> bool:
-    if quantity.name not in ("wetland_fraction", "disturbed_fraction"):
+    if quantity.name not in ("wetland_fraction", "disturbed_fraction", "converted_share"):
         return False
     if source.of is None and not unit.per_cell and is_share_of_cell(part.header, part.variable):
         notes.assume(f"{key}: the file's metadata mark its values as shares of the whole cell, not of its land.")

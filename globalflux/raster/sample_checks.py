@@ -7,7 +7,14 @@ import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes, Tally
-from globalflux.core.quantities import CLASSES, LAND_FRACTION, SOIL_WATER, Quantity
+from globalflux.core.quantities import (
+    CLASSES,
+    LAND_FRACTION,
+    PRECIPITATION_FACTOR,
+    SOIL_WATER,
+    TEMPERATURE_CHANGE,
+    Quantity,
+)
 from globalflux.core.units import Unit, as_stored
 from globalflux.errors import InputError
 from globalflux.raster.layer import Cells, Layer
@@ -82,9 +89,12 @@ def checked(layer: Layer, notes: Notes) -> tuple[Layer, Sample]:
         and ".sum." not in layer.key
     ):
         _judge_temperature(layer, sample, notes)
+    if ".sum." not in layer.key:
+        _judge_change(layer, sample, notes)
     piece = layer.pieces[0]
     if not piece.unit_text:
-        notes.assume(f"{layer.key}: {layer.name} has no unit, and is read as a plain number (1 is the whole).")
+        taken_as = "degC" if layer.quantity.unit == "degC" else "a plain number (1 is the whole)"
+        notes.assume(f"{layer.key}: {layer.name} has no unit, and is read as {taken_as}.")
     if (
         piece.unit.scale == 0.01
         and not piece.unit.per_cell
@@ -113,6 +123,20 @@ def _judge_temperature(layer: Layer, sample: Sample, notes: Notes) -> None:
                 f"{doubt}\nIt is labelled degF but looks like degC. If so, add `units: degC` to {layer.key}."
             )
         notes.warn(f"{doubt} Check that it is no anomaly, and not scaled twice.")
+
+
+def _judge_change(layer: Layer, sample: Sample, notes: Notes) -> None:
+    """A temperature fits in the range of a change, and a relative change in that of a factor."""
+    if layer.quantity is TEMPERATURE_CHANGE and (abs(sample.mean) > 12 or sample.high - sample.low > 45):
+        notes.warn(
+            f"{layer.key} runs from {sample.low:.3g} to {sample.high:.3g} degC, which looks like a temperature and not "
+            "a change in one. It is added to the climate as it is."
+        )
+    if layer.quantity is PRECIPITATION_FACTOR and not 0.4 <= sample.mean <= 4 and sample.area_km2:
+        notes.warn(
+            f"{layer.key} averages {sample.mean:.3g}. It multiplies the precipitation, so 1 means no change and 1.1 "
+            "a tenth more."
+        )
 
 
 def unconverted(layer: Layer) -> Layer:

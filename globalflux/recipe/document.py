@@ -86,6 +86,7 @@ class _Builder:
         if isinstance(node, yaml.ScalarNode):
             return None if node.style is None and node.value in _NULLS else node.value
         if isinstance(node, yaml.SequenceNode):
+            self.document.lines.update({(*path, n): item.start_mark.line + 1 for n, item in enumerate(node.value)})
             return [self.build(item, (*path, index)) for index, item in enumerate(node.value)]
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}

@@ -10,7 +10,6 @@ from globalflux.errors import InputError, suggest
 from globalflux.recipe.document import Document, parse_document, read_document
 from globalflux.recipe.schema import Recipe
 from globalflux.recipe.source import anchored
-from globalflux.recipe.strict import validate
 
 DEFAULT_RECIPE = "raich-potter-1995"
 RecipeLike = str | os.PathLike[str] | Mapping[str, Any] | None
@@ -51,7 +50,7 @@ def load_recipe(recipe: RecipeLike, inputs: Mapping[str, Any], settings: Mapping
             _set(document, f"inputs.{name}", anchored(source) if is_path else source)
         for key, value in settings.items():
             _set(document, key, value)
-    return validate(Recipe, document, folder=folder)
+    return Recipe.read(document, folder=folder)
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     BeforeValidator,
     Field,
-    TypeAdapter,
+    PrivateAttr,
     ValidationInfo,
     field_serializer,
     field_validator,
@@ -15,10 +15,10 @@ from pydantic import (
 )
 
 from globalflux.core import limits
-from globalflux.models import find_model
-from globalflux.models.fit_file import is_fit_file
+from globalflux.recipe.document import Document, KeyPath
+from globalflux.recipe.scenario import ScenarioEntry, Share, Years, lineage, with_inheritance
 from globalflux.recipe.source import BUILTIN, Source, ZoneSource, anchored, as_list, lower_case
-from globalflux.recipe.strict import Strict
+from globalflux.recipe.strict import Strict, validate
 
 GLOBAL_ZONING = "global"
 BELT_ZONING = "latitude"
@@ -32,8 +32,8 @@ class Inputs(Strict):
     soil_water: Source | None = None
     lai: Source | None = None
     porosity: Source | None = None
-    land_fraction: Source = Source(path=BUILTIN)
-    wetland_fraction: Source = Source(path=BUILTIN)
+    land_fraction: Share = Source(path=BUILTIN)
+    wetland_fraction: Share = Source(path=BUILTIN)
 
 
 class Region(Strict):
@@ -47,28 +47,6 @@ class Region(Strict):
         if self.south >= self.north or self.west == self.east or self.east - self.west > 360:
             raise ValueError("it is no box on the globe.\nPut south below north, and west 0 to 360 degrees from east.")
         return self
-
-
-class ScenarioEntry(Strict):
-    model: str = "B"
-    parameters: Any = None
-    group: str | None = None  # of a fit file that has several
-    wetland_fraction: Source | None = None
-    disturbed_fraction: Source | None = None
-    temperature_change: float = Field(default=0.0, ge=-50, le=50)
-    precipitation_factor: float = Field(default=1.0, ge=0, le=20)
-
-    @field_validator("model")
-    @classmethod
-    def _known(cls, name: str) -> str:
-        return find_model(name).name
-
-    @field_validator("parameters")
-    @classmethod
-    def _set_file_or_values(cls, given: Any, info: ValidationInfo) -> Any:
-        if given is None or isinstance(given, Mapping):
-            return TypeAdapter(dict[str, float] | None).validate_python(given)
-        return anchored(str(given), info) if is_fit_file(given) else str(given)
 
 
 class Outputs(Strict):
@@ -107,7 +85,7 @@ class Compare(Strict):
 class Recipe(Strict):
     title: str = "Soil respiration"
     inputs: Inputs = Inputs()
-    period: tuple[int, int] | None = None
+    period: Years | None = None
     region: Region | None = None
     grid: float | None = Field(None, gt=0, le=90)
     zones: dict[str, ZoneSource] = {"biome": ZoneSource(path=BUILTIN)}
@@ -115,19 +93,25 @@ class Recipe(Strict):
     outputs: Outputs = Outputs()
     compare: Compare | None = None
 
-    @field_validator("period", mode="before")
-    @classmethod
-    def _two_years(cls, given: Any) -> Any:
-        if given is not None and not (isinstance(given, list | tuple) and len(given) == 2):
-            raise ValueError("it must be two years.\nWrite the first and the last, as in [1981, 2010].")
-        return given
+    _document: Document = PrivateAttr()
 
-    @field_validator("period")
     @classmethod
-    def _in_order(cls, period: tuple[int, int] | None) -> tuple[int, int] | None:
-        if period and period[0] > period[1]:
-            raise ValueError(f"it ends before it starts.\nWrite [{period[1]}, {period[0]}].")
-        return period
+    def read(cls, document: Document, **context: Any) -> Self:
+        """The checked recipe, whose scenarios hold what they inherit."""
+        written = validate(cls, document, **context)
+        recipe = written.model_copy(update={"scenarios": with_inheritance(written.scenarios, document.place)})
+        recipe._document = document
+        return recipe
+
+    def written_at(self, scenario: str, key: str) -> KeyPath:
+        """Where a scenario's key stands: in that scenario, or in the one that it inherits the key from."""
+        written = self._document.data.get("scenarios", {})
+        holders = (name for name in lineage(self.scenarios, scenario, self.place) if key in written.get(name, {}))
+        return "scenarios", next(holders, scenario), key
+
+    def place(self, path: KeyPath) -> str:
+        """The file and line of a key."""
+        return self._document.place(path)
 
     @field_validator("scenarios", "zones", mode="before")
     @classmethod

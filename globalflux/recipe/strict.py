@@ -37,7 +37,9 @@ def _explain(schema: type[Strict], document: Document, problem: Any) -> str:
     if problem["type"] == "missing":
         return f"{place}: {key} is missing.\nAdd it."
     if problem["type"] == "value_error":
-        return f"{place}: {key + ': ' if key else ''}{problem['ctx']['error']}"
+        reason = str(problem["ctx"]["error"])
+        subject = f"{key} " if reason.startswith("cannot") else f"{key}: " if key else ""
+        return f"{place}: {subject}{reason}"
     wanted = problem["msg"].replace("Input should", "It should").split(", unable to")[0].split(" or instance of")[0]
     wanted = wanted.replace("a valid dictionary", "a mapping of `key: value` lines").replace("a valid ", "a ")
     given = "empty" if problem["input"] is None else f"{problem['input']!r:.80}"
@@ -45,9 +47,10 @@ def _explain(schema: type[Strict], document: Document, problem: Any) -> str:
 
 
 def _keys_at(schema: type[BaseModel], path: KeyPath) -> list[str]:
+    fields = {field.alias or name: field for name, field in schema.model_fields.items()}
     if not path:
-        return list(schema.model_fields)
-    inner, skip = schema.model_fields[str(path[0])].annotation, 1
+        return list(fields)
+    inner, skip = fields[str(path[0])].annotation, 1
     while not (isinstance(inner, type) and issubclass(inner, BaseModel)):
         origin, arguments = typing.get_origin(inner), typing.get_args(inner)
         skip += origin in (dict, list)

@@ -5,6 +5,7 @@ import pandas as pd
 from globalflux.core.text import figure
 from globalflux.models import published_results
 from globalflux.report.page import Points, Section, Table
+from globalflux.store.differences import mean_differences, yearly_differences
 from globalflux.store.staged_run import StagedRun
 
 _BUILT_IN = (
@@ -39,6 +40,7 @@ def paper_section(result: StagedRun, means: pd.DataFrame) -> list[Section]:
             totals,
         )
     ]
+    section.parts += _effects(result)
     biomes = (
         means[means.zone.isin(published_results.TABLE_2) & (means.zoning == "biome")]
         .set_index(["scenario", "zone"])
@@ -64,7 +66,7 @@ def paper_section(result: StagedRun, means: pd.DataFrame) -> list[Section]:
         recipe["inputs"].get("wetland_fraction"),
         recipe["zones"].get("biome"),
     )
-    applies = ("'temperature' of builtin" in used[0], used[1] == "builtin", used[2] == "builtin")
+    applies = ("'temperature' of builtin" in used[0], used[1] == "builtin", used[2] in ("builtin", "builtin:biomes"))
     reasons = [
         "The equations and parameters are the paper's, and nothing is tuned toward its results. Its inputs (Legates "
         "and Willmott's climate, Matthews and Fung's wetlands) are not the ones used here.",
@@ -73,3 +75,19 @@ def paper_section(result: StagedRun, means: pd.DataFrame) -> list[Section]:
     ]
     section.parts += ["Why they differ:", Points(reasons)]
     return [section]
+
+
+def _effects(result: StagedRun) -> list[Table]:
+    """The paper's own comparisons, for which it has both totals, wherever the run makes the same ones."""
+    ours, theirs = mean_differences(yearly_differences(result)), published_results.GLOBAL_TOTALS
+    rows = [
+        [
+            effect,
+            f"{pair.scenario} minus {pair.against}",
+            f"{pair.difference_pgc:+.2f}",
+            f"{theirs[pair.scenario] - theirs[pair.against]:+.1f}",
+        ]
+        for pair in ours[ours.zoning == "global"].itertuples()
+        if (effect := published_results.EFFECTS.get((pair.scenario, pair.against)))
+    ]
+    return [Table("Effects, Pg C per year", ["Effect", "Scenarios", "This run", "Paper"], rows, 2)] if rows else []

@@ -1,6 +1,7 @@
 """The report of a run."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -8,17 +9,18 @@ from globalflux.core.text import figure, with_interval
 from globalflux.grid.months import MONTH_NAMES
 from globalflux.raster.zones.belts import BELTS
 from globalflux.report.comparisons import comparison_sections
+from globalflux.report.differences import differences_section
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
-from globalflux.store.palette import difference_palette, flux_palette
+from globalflux.report.zones import zones_section
+from globalflux.store.palette import flux_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import flux_map
 
 MOST_SCENARIOS = 10
-MOST_ZONES = 40
 
 
 def write_run_report(result: StagedRun, folder: Path) -> None:
@@ -33,9 +35,8 @@ def write_run_report(result: StagedRun, folder: Path) -> None:
         else:
             atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
             sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery)), *paper_section(result, means)]
-            sections += (
-                _season(result, gallery) + _zones(result, means, shown) + _differences(atlas, shown, means, gallery)
-            )
+            sections += [*_season(result, gallery), zones_section(result, means, shown, atlas, gallery)]
+            sections += differences_section(result, gallery)
         sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
     write_page(folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [_inputs(result)])
 
@@ -115,55 +116,13 @@ def _season(result: StagedRun, gallery: Gallery) -> list[Section]:
     return [Section("The season", [pictures])]
 
 
-def _zones(result: StagedRun, means: pd.DataFrame, shown: list[str]) -> list[Section]:
-    section = Section("Zones")
-    for zoning in (*result.manifest["recipe"]["zones"], "latitude"):
-        table = means[means.zoning == zoning].set_index(["scenario", "zone"])
-        main = table.loc[shown[0]]
-        main = main[main.area_km2 + main.missing_km2 > 0]
-        listed = main if len(main) <= MOST_ZONES else main.nlargest(MOST_ZONES, "total_pgc")
-        rows = [
-            [str(zone).replace("_", " "), f"{row.area_km2:,.0f}", figure(row.mean_gc_m2, 3)]
-            + [with_interval(table.loc[name, zone], 3) for name in shown]
-            for zone, row in listed.iterrows()
-        ]
-        cut = f" (the {MOST_ZONES} largest of {len(main)}; annual.csv has all)" * (len(listed) < len(main))
-        headings = [
-            "Zone",
-            "Land with data, km²",
-            f"g C per m², {label(shown[0])}",
-            *(f"Pg C, {label(name)}" for name in shown),
-        ]
-        section.parts.append(Table(f"By {zoning}, per year{cut}", headings, rows))
-    return [section]
-
-
-def _differences(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: Gallery) -> list[Section]:
-    base, totals = shown[0], _global(means).total_pgc
-    if len(totals) < 2:
-        return []
-    rows = [
-        [str(name), f"{total - totals[base]:+.3g}", f"{total / totals[base] - 1:+.1%}" if totals[base] else "-"]
-        for name, total in totals.drop(base).items()
-    ]
-    pictures = []
-    for name in shown[1:]:
-        change = atlas.maps[flux_map(name)] - atlas.maps[flux_map(base)]
-        title = f"{label(name, 24)} minus {label(base, 24)}: {totals[name] - totals[base]:+.3g} Pg C yr⁻¹"
-        drawn, _ = atlas.draw(change, title, f"Difference ({ANNUAL_FLUX})", difference_palette(change))
-        pictures.append(gallery.add(drawn, f"difference_{name}", f"{name} minus {base}. Each map has its own scale."))
-    return [Section("Differences", [Table(f"Against {base}", ["Scenario", "Pg C per year", "Share"], rows), pictures])]
-
-
 def _inputs(result: StagedRun) -> Section:
     inputs = [[key, text] for key, text in result.manifest["inputs"].items()]
     scenarios = []
     for name, scenario in result.manifest["scenarios"].items():
         written = result.manifest["recipe"]["scenarios"][name]
         settings = [f"{key} {value:.5g}" for key, value in scenario["parameters"].items()]
-        settings += ["blended with the disturbed set"] * ("disturbed_fraction" in written)
-        settings += [f"temperature {written['temperature_change']:+g} °C"] * bool(written["temperature_change"])
-        settings += [f"precipitation × {written['precipitation_factor']:g}"] * (written["precipitation_factor"] != 1)
+        settings += _changes(written)
         scenarios.append([name, scenario["model"], ", ".join(settings)])
     section = Section("Inputs", [Table("As they were read", ["Key", "Input"], inputs, 2)])
     section.parts += [
@@ -176,3 +135,26 @@ def _inputs(result: StagedRun) -> Section:
             "Contains modified Copernicus Climate Change Service information (ERA5, ECMWF; CC BY 4.0)."
         )
     return section
+
+
+def _changes(written: dict[str, Any]) -> list[str]:
+    """What a scenario of the recipe does to the land and the climate, in words."""
+    changes = (
+        ["blended with the disturbed set"]
+        if written.get("disturbed_fraction") is not None or written.get("convert")
+        else []
+    )
+    for step in written.get("convert") or ():
+        share = f"{step['share']:g}" if isinstance(step["share"], float) else "a mapped share"
+        places = " and ".join(" or ".join(zones) for zones in step["in"].values())
+        years = " from {} to {}".format(*step["over"]) if step.get("over") else ""
+        changes.append(f"{share} of {step['from']} land becomes {step['to']}{f' in {places}' if places else ''}{years}")
+    if (warming := written["temperature_change"]) != 0:
+        changes.append(
+            f"temperature {warming:+g} °C" if isinstance(warming, float) else "temperature changed as listed above"
+        )
+    if (factor := written["precipitation_factor"]) != 1:
+        changes.append(
+            f"precipitation × {factor:g}" if isinstance(factor, float) else "precipitation changed as listed above"
+        )
+    return changes

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from globalflux.grid.months import Timeline
+from globalflux.recipe.scenario import lead_scenario
 from globalflux.store.result import Result
 from globalflux.store.summary import SUMMARY, Summary
 
@@ -17,8 +18,7 @@ class StagedRun(Result):
 
     @property
     def main_scenario(self) -> str:
-        """The one that the report leads with: `baseline`, else the paper's best estimate, else the first."""
-        return next((name for name in ("baseline", "model_b_wetlands") if name in self.scenarios), self.scenarios[0])
+        return lead_scenario(self.scenarios)
 
     @property
     def timeline(self) -> Timeline:
@@ -31,3 +31,6 @@ class StagedRun(Result):
 
     def file(self, name: str) -> Path:
         return self.staged / name if (self.staged / name).exists() else super().file(name)
+
+    def has(self, name: str) -> bool:
+        return (self.staged / name).exists() or name in self.manifest.get("files", ())

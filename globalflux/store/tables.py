@@ -12,7 +12,7 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
 _NAME_COLUMN = re.compile(
-    r"scenario|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period|difference"
+    r"scenario|against|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period|difference"
 )
 
 
@@ -62,5 +62,5 @@ def read_back(path: Path) -> pd.DataFrame:
             for name in table[column].dropna().unique()
         }
         table[column] = table[column].map(plain)
-    numbers = {column: float for column in columns if re.search(r"_(pgc|km2|m2|low|high)$", column)}
+    numbers = {column: float for column in columns if re.search(r"_(pgc|km2|m2|low|high|percent)$", column)}
     return table.astype(numbers | ({"year": "Int64"} if "year" in table else {}))

@@ -95,7 +95,7 @@ def test_the_season_of_each_belt(report):
 def test_the_differences_are_each_scenario_minus_the_baseline(report):
     assert TOTAL["drier"] < TOTAL["baseline"] < TOTAL["warmer"]
     for name in OTHERS:
-        row, change = report.page.table("Against baseline").row(name), TOTAL[name] - TOTAL["baseline"]
+        row, change = report.page.table("Each scenario minus").row(name, "baseline"), TOTAL[name] - TOTAL["baseline"]
         assert numbers([row["Pg C per year"], row["Share"]]) == [change, 100 * change / TOTAL["baseline"]]
 
 
@@ -289,3 +289,23 @@ def test_without_npp_the_miami_model_is_shown(like_the_paper, usual_flux):
         row = like_the_paper.page.table("The whole domain", "Against NPP (Miami model)").row(name)
         assert_shows(row, NPP_COLUMNS, made_up.npp_row(flux, npp, True))
     assert_maps(like_the_paper.figures["npp_difference"], (usual_flux.model_b_wetlands - npp).where(KM2 > 0))
+
+
+@pytest.mark.parametrize("zoning", ["biome", "latitude"])
+def test_the_differences_in_each_zone(report, zoning):
+    for zone, where in ZONES[zoning].items():
+        row, usual = (
+            report.page.table(f"By {zoning}", "Differences").row(zone.replace("_", " ")),
+            pg(MEAN["baseline"], where),
+        )
+        for name in OTHERS:
+            change = float(pg(MEAN[name], where) - usual)
+            assert numbers(row[f"{name} minus baseline"]) == [change, 100 * change / float(usual)]
+
+
+def test_the_differences_through_time(report):
+    for name in OTHERS:
+        changes = pg(YEARLY[name]) - pg(YEARLY["baseline"])
+        drawn = line(report.figures["differences_by_year"], f"{name} minus baseline")
+        assert drawn.get_xydata() == close(np.column_stack([YEARS, changes]))
+        assert numbers(report.page.table("Each scenario minus").row(name)["Pg C in 2007"]) == [float(changes[-1])]

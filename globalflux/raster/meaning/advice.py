@@ -42,6 +42,11 @@ def _mends(unit: str, values: Array, quantity: Quantity, lengths: dict[str, floa
             f"Only {np.count_nonzero(~good):,} values are impossible. Correct them, or list them under `missing:` "
             f"in {key}."
         )
+    if quantity.name == "temperature_change" and values.min() > 150:
+        yield "It looks like a temperature, not a change in one. Subtract the reference climate from it first."
+    if quantity.name == "precipitation_factor" and values.min() < 0:
+        whole = 100 if quantity.parse(unit) == quantity.parse("%") else 1
+        yield f"It looks like the change itself, where 0 is no change. If so, add `offset: {whole}` to {key}."
     if quantity.lowest == 0 and values.min() < 0 and good[values >= 0].all():
         yield (
             "Some are clearly negative. Give actual amounts, not anomalies, or list fill values under `missing:` "

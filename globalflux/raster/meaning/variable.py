@@ -18,6 +18,7 @@ _LOOKALIKES = {
     "npp": ("gpp nee nep nbp", r"^(gross primary|net (ecosystem|biome)|(\w+ )?respiration)"),
 }
 _PARTS_OF_PRECIPITATION = {"precc", "precl", "prc", "prsn", "cp", "lsp", "cprat", "sf"}
+_CHANGES = ("temperature_change", "precipitation_factor")
 _NAMELESS = ("values", "band_data", "band1", "__xarray_dataarray_variable__")
 
 
@@ -30,7 +31,7 @@ def check_identity(header: Header, variable: Variable, named: bool, quantity: Qu
     other = next((each for each in QUANTITIES.values() if recognised(variable, each)), quantity)
     words = {name} | (words_in(Path(header.name).name) if name in _NAMELESS else set())
     doubt = mend = ""
-    if "anomal" in f"{name} {description}".lower() and not is_member:
+    if "anomal" in f"{name} {description}".lower() and not is_member and quantity.name not in _CHANGES:
         doubt, mend = "an anomaly", "Add it to its climatology with `sum: [...]`."
     elif quantity.name == "precipitation" and name in _PARTS_OF_PRECIPITATION and not is_member:
         doubt, mend = "only a part of the precipitation", "Give all the parts, as in `sum: [PRECC.nc, PRECL.nc]`."

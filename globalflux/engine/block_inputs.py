@@ -1,0 +1,82 @@
+"""What one block reads: its drivers, shares and changes of climate, on the land of its band."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalflux.core.arrays import Array
+from globalflux.core.notes import Tally
+from globalflux.core.quantities import PRECIPITATION, PRECIPITATION_FACTOR
+from globalflux.engine.fixed_maps import share_values
+from globalflux.engine.plan import Block
+from globalflux.engine.sums import ZoneSums
+from globalflux.engine.work import Work
+from globalflux.grid.band import Band
+from globalflux.grid.months import Timeline
+from globalflux.raster.inputs import Input
+from globalflux.raster.land import STATIC, Land
+from globalflux.raster.regridding import driver_values
+from globalflux.store.archive import reading
+from globalflux.store.summary import load_band
+
+PREVIOUS = "previous_"  # before a name, the same values a month earlier
+
+
+@dataclass(frozen=True)
+class BlockInputs:
+    """Arrays are (months, cells), with one row if they do not change. `live` cells have data in some scenario."""
+
+    span: Timeline
+    band: Band
+    live: Array
+    drivers: dict[str, Array]  # by name, on the live cells
+    changes: dict[str, Array]  # by key, on the live cells; a plain number is one row of one cell
+    shares: dict[str, Array]  # by key, on all the land
+    sums: ZoneSums
+
+    def during(self, year: Timeline, values: Array) -> Array:
+        return values if len(values) == 1 else values[year.within(self.span)]
+
+    def on_live(self, values: Array) -> Array:
+        """From all of the band's land cells to the live ones."""
+        return values if self.live.all() else values.compress(self.live, axis=1)
+
+    def on_land(self, values: Array) -> Array:
+        """From the live cells to all of the band's land cells."""
+        spread = np.full(len(self.live), np.nan, values.dtype)
+        spread[self.live] = values
+        return spread
+
+
+def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
+    job, span = work.job, work.plan.spans[block.span]
+    with reading(work.band_path(block.band)) as archive:
+        band = load_band(archive)
+    grid = job.domain.inside.rows(band.rows)
+
+    def read(name: str, given: Input, months: Array, cells: Array) -> dict[str, Array]:
+        if not (job.remembers_rain and given.quantity in (PRECIPITATION, PRECIPITATION_FACTOR)):
+            return {name: driver_values(given, months, grid, cells, tally)}
+        before = job.month_before(given) if block.span == 0 else span.first - 1
+        values = driver_values(given, np.r_[before, months], grid, cells, tally)
+        return {name: values[1:], PREVIOUS + name: values[:-1]}
+
+    drivers: dict[str, Array] = {}
+    for name, driver in job.drivers.items():
+        drivers |= read(name, driver, span.months, band.cells)
+    has_data = {name: ~np.isnan(np.fmax.reduce(values, axis=0)) for name, values in drivers.items()}
+    needs = {each.blend.model.drivers for each in job.scenarios}
+    live = np.any([np.all([has_data[name] for name in names], axis=0) for names in needs], axis=0)
+    if not live.all():
+        for name, values in drivers.items():
+            drivers[name] = values.compress(live, axis=1)
+    changes: dict[str, Array] = {}
+    for key, change in job.changes.items():
+        cells = band.cells[live] if change.terms else np.zeros(1, int)
+        changes |= read(key, change, STATIC if change.static else span.months, cells)
+    land = Land(job.land, Tally())
+    shares = {
+        key: band.maps[key][None] if share.static else share_values(share, span.months, land, grid, band, tally)
+        for key, share in job.shares.items()
+    }
+    return BlockInputs(span, band, live, drivers, changes, shares, ZoneSums(band.zones, live))

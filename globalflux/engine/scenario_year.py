@@ -1,0 +1,81 @@
+"""One scenario in one calendar year of a block: its climate, its land cover and its flux."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from globalflux.core.arrays import Array
+from globalflux.engine.block_inputs import PREVIOUS, BlockInputs
+from globalflux.engine.scenarios import Scenario
+from globalflux.grid.months import Timeline
+from globalflux.models.catalogue import Parameters
+from globalflux.raster.inputs import Input
+from globalflux.recipe.scenario import COVERS
+
+
+def annual_drivers(drivers: dict[str, Array], days: Array) -> dict[str, Array]:
+    """A year's precipitation, and the day-weighted mean of anything else."""
+    return {
+        name: weighted_sum(np.ones(len(days)) if name == "precipitation" else days / days.sum(), values)[None]
+        for name, values in drivers.items()
+    }
+
+
+def weighted_sum(weights: Array, values: Array) -> Array:
+    return np.einsum("m,mc->c", weights.astype(np.float32), values)  # not BLAS, whose threads would fight ours
+
+
+class ScenarioYear:
+    """`drivers` are (steps, live cells), and `days` is the length of each step: a month, or the whole year."""
+
+    def __init__(self, scenario: Scenario, inputs: BlockInputs, year: Timeline) -> None:
+        self.scenario, self.inputs, self.year = scenario, inputs, year
+        self.drivers, self.days = {name: self._driver(name) for name in scenario.blend.model.drivers}, year.days
+        if scenario.annual:
+            self.drivers, self.days = annual_drivers(self.drivers, year.days), year.days.sum(keepdims=True)
+
+    def daily_flux(self, parameters: Parameters | None = None) -> Array:
+        """In g C m-2 d-1, with the scenario's own parameters or one of its draws."""
+        flux = self._flux_of(parameters or self.scenario.blend.parameters)
+        return flux / np.float32(self.days[0]) if self.scenario.annual else flux
+
+    def cover_km2(self) -> Array:
+        """The year's mean area of each cover, as (covers, zones). All land counts, with climate data or without."""
+        shares, weights = self._divided[0], self.year.days / self.year.days.sum()
+        means = [shares[name][0] if len(shares[name]) == 1 else weights @ shares[name] for name in COVERS]
+        return np.array([self.inputs.band.zones @ mean for mean in means])
+
+    def moved_km2(self) -> Array:
+        """The land that each of the scenario's conversions moves."""
+        return self._divided[1] if self.scenario.cover.conversions else np.zeros(0)
+
+    def _driver(self, name: str) -> Array:
+        inputs, changes = self.inputs, self.scenario.changes
+        values = inputs.drivers[name][self.year.within(inputs.span)]
+        if name.endswith("temperature") and (change := changes.get("temperature_change")):
+            return values + inputs.during(self.year, inputs.changes[change.key])
+        if name.endswith("precipitation") and (factor := changes.get("precipitation_factor")):
+            key = PREVIOUS + factor.key if name.startswith(PREVIOUS) else factor.key
+            return values * inputs.during(self.year, inputs.changes[key])
+        return values
+
+    def _share(self, share: Input) -> Array:
+        return self.inputs.during(self.year, self.inputs.shares[share.key])
+
+    @cached_property
+    def _divided(self) -> tuple[dict[str, Array], Array]:
+        return self.scenario.cover.divide(self.inputs.band, self.year.first // 12, self._share)
+
+    @cached_property
+    def _flux_of(self) -> Callable[[Parameters], Array]:
+        cover = self.scenario.cover
+        if cover.conversions:
+            shares = [self._divided[0][name].astype(np.float32) for name in ("wetland", "disturbed")]
+            wetland, disturbed = map(self.inputs.on_live, shares)
+            return self.scenario.blend.prepare_cells(self.drivers, wetland, disturbed)
+        given = (
+            None if share is None else self.inputs.on_live(self._share(share))
+            for share in (cover.wetland, cover.disturbed)
+        )
+        return self.scenario.blend.prepare_cells(self.drivers, *given)
