@@ -10,8 +10,9 @@ from globalflux.core.text import figure, with_interval
 from globalflux.raster.zones.zoning import UNCLASSIFIED
 from globalflux.recipe.schema import BELT_ZONING
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, new_figure
-from globalflux.report.maps import Atlas, coarse_cells
+from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Section, Table
+from globalflux.store.overview import coarse_cells
 from globalflux.store.palette import flux_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary
@@ -107,7 +108,8 @@ def _borders(zones: Array, on_land: Array) -> Array:
 def _chart(ranked: pd.DataFrame, title: str, colours: Array) -> Figure:
     unit = next((unit for unit, per_pg in _UNITS.items() if ranked.total_pgc.max() * per_pg >= 1), "Mg")
     amounts, places = ranked.filter(like="total_pgc") * _UNITS[unit], np.arange(len(ranked))
-    drawn = new_figure(height=1.3 + 0.22 * max(len(ranked), 4))
+    room = max(len(ranked), 3)  # in bars, so that a single one does not fill the chart
+    drawn = new_figure(height=1.3 + 0.22 * room)
     axes = drawn.subplots()
     axes.barh(places, amounts.total_pgc, color=colours, edgecolor=_INK, linewidth=0.5, label="total")
     if "total_pgc_low" in amounts:
@@ -117,6 +119,6 @@ def _chart(ranked: pd.DataFrame, title: str, colours: Array) -> Figure:
     axes.set_yticks(places, [label(" ".join(name.split()), 34) for name in ranked.index], size=10)
     axes.tick_params(axis="y", length=0)
     axes.margins(x=0.12)
-    axes.set(xlabel=f"Soil respiration ({unit} C yr⁻¹)", ylim=(len(ranked) - 0.4, -0.6))
+    axes.set(xlabel=f"Soil respiration ({unit} C yr⁻¹)", ylim=(room - 0.4, -0.6))
     drawn.suptitle(title, fontsize=13)
     return drawn
