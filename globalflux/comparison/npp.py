@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from globalflux.comparison.npp_maps import write_npp_maps
 from globalflux.comparison.saved_flux import SavedFlux
 from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Notes, Tally
 from globalflux.core.quantities import NPP
 from globalflux.core.stats import fit_line
-from globalflux.core.text import file_stem
 from globalflux.errors import InputError
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
@@ -23,16 +23,12 @@ from globalflux.raster.inputs import Input, Opener
 from globalflux.raster.layer import Layer
 from globalflux.raster.regridding import area_means, valid_areas
 from globalflux.recipe.source import Source
-from globalflux.store.formats.cf import Layout
-from globalflux.store.formats.geotiff import write_geotiff
-from globalflux.store.formats.netcdf import encode_strip, write_netcdf
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map, write_summary
 from globalflux.store.tables import write_table
 
 MIAMI = "Miami model"
 NPP_MAPS = "support/npp.npz"
-_LEAST_FOR_A_RATIO = 1.0  # g C m-2 yr-1
 _MOST_LAND = 0.85
 _PLAUSIBLE_MEAN = (3, 2500)
 
@@ -141,7 +137,8 @@ class _Comparison:
             area_km2=area, soil_respiration_pgc=soil * 1e-9, npp_pgc=npp * 1e-9, ratio=ratio(soil, npp)
         )
         table = table.assign(soil_respiration_gc_m2=ratio(soil, area), npp_gc_m2=ratio(npp, area))
-        return table.assign(heterotrophic_pgc=microbial * 1e-9, npp_source=source)[area > 0]
+        table = table.assign(heterotrophic_pgc=microbial * 1e-9, npp_source=source)
+        return table.assign(npp_minus_heterotrophic_pgc=(npp - microbial) * 1e-9)[area > 0]
 
 
 def compare_npp(
@@ -172,7 +169,7 @@ def compare_npp(
     write_table(folder / f"{prefix}npp.csv", table)
     write_table(folder / f"{prefix}npp_regression.csv", regressions(table))
     if asked:
-        _write_maps(result, Summary(folder / NPP_MAPS), source, folder)
+        write_npp_maps(result.scenarios, Summary(folder / NPP_MAPS), source, folder)
     return {"source": source, "input": MIAMI if npp is None else npp.describe(), "tables": f"{prefix}npp"}
 
 
@@ -201,40 +198,3 @@ def regressions(table: pd.DataFrame) -> pd.DataFrame:
             line = fit_line(zones.npp_gc_m2.to_numpy(), zones.soil_respiration_gc_m2.to_numpy())
             rows.append((scenario, zoning, len(zones), line.slope, line.intercept, line.r2))
     return pd.DataFrame(rows, columns=["scenario", "zoning", "n", "slope", "intercept", "r2"])
-
-
-def against_npp(kind: str, flux: Array, npp: Array) -> Array:
-    """The `ratio` or the `difference`. Where almost nothing grows there is no ratio."""
-    return flux - npp if kind == "difference" else ratio(flux, np.where(npp >= _LEAST_FOR_A_RATIO, npp, 0))
-
-
-def _write_maps(result: StagedRun, maps: Summary, source: str, folder: Path) -> None:
-    kinds = {
-        "ratio": {"long_name": "soil respiration divided by NPP", "units": "1"},
-        "difference": {"long_name": "soil respiration minus NPP, as carbon", "units": "g m-2 yr-1"},
-    }
-    grid = maps.domain.grid
-    for scenario in (name for name in result.scenarios if flux_map(name) in maps.maps):
-        for kind, attrs in kinds.items():
-
-            def strips(scenario: str = scenario, kind: str = kind) -> Iterator[tuple[int, Array]]:
-                for band in maps.bands([flux_map(scenario), "npp"]):
-                    yield band.rows.start, band.spread(against_npp(kind, *band.maps.values()))
-
-            about = {
-                "title": f"{scenario} against NPP from {source}",
-                "comment": "Soil respiration includes roots: this is no carbon balance.",
-            }
-            layout, stem = (
-                Layout(kind, attrs, grid, maps.band_rows[0], about),
-                f"compare/{file_stem(scenario)}_npp_{kind}",
-            )
-            write_netcdf(folder / f"{stem}.nc", layout, (encode_strip(layout, *strip) for strip in strips()))
-            write_geotiff(
-                folder / f"{stem}.tif",
-                grid,
-                [attrs["long_name"]],
-                attrs["units"],
-                about,
-                ((0, *strip) for strip in strips()),
-            )

@@ -11,6 +11,8 @@ import numpy as np
 
 from globalflux.core.notes import Notes
 from globalflux.core.text import file_stem
+from globalflux.engine.difference_maps import difference_stems, usual_stem, write_difference
+from globalflux.engine.field_styles import field_styles, write_field_styles
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block
@@ -20,13 +22,17 @@ from globalflux.grid.band import Band
 from globalflux.store.archive import reading
 from globalflux.store.chunks import netcdf_chunks
 from globalflux.store.formats.cf import Layout, flux_layout
-from globalflux.store.formats.geotiff import Strip, write_geotiff
+from globalflux.store.formats.geotiff import Strip, is_resampled, write_geotiff
 from globalflux.store.formats.netcdf import Chunk, encode_strip, write_netcdf
+from globalflux.store.formats.qgis import write_style
 from globalflux.store.formats.zarr import write_metadata
-from globalflux.store.summary import SUMMARY, flux_map, load_band, write_summary
+from globalflux.store.map_files import ANNUAL_UNIT, map_files
+from globalflux.store.palette import flux_palette
+from globalflux.store.summary import SUMMARY, Summary, flux_map, load_band, write_summary
 from globalflux.store.tables import write_table
 
 LAND_AREA = "support/land_area.nc"
+_LAND_AREA_STYLE = "support/land_area.qml"
 _WRITERS = 2  # each file has one, and more would only queue for the disk
 _ENDINGS = {"netcdf": ".nc", "zarr": ".zarr", "geotiff": "_annual.tif"}
 
@@ -39,14 +45,25 @@ def field_files(job: Job, scenario: str) -> dict[str, str]:
 
 def output_files(job: Job) -> list[str]:
     fields = [name for scenario in job.scenarios for name in field_files(job, scenario.name).values()]
-    return [*table_files(job), SUMMARY, *fields, *[LAND_AREA] * bool(fields)]
+    files = [*table_files(job), SUMMARY, *fields, *(style.file for style in field_styles(job)[0])]
+    for stem in difference_stems(job).values():
+        files += map_files(stem, job.formats)
+    return [*files, LAND_AREA, _LAND_AREA_STYLE] if fields else files
 
 
 def note_outputs(job: Job, notes: Notes) -> None:
     if "geotiff" in job.formats and not job.timeline.whole_years:
         notes.warn("There is no whole year, so no GeoTIFF is written.")
-    elif "geotiff" in job.formats and not job.domain.grid.even:
-        notes.assume("A GeoTIFF cannot hold an uneven grid, so that output alone is resampled by area to an even one.")
+    elif "geotiff" in job.formats and is_resampled(job.domain.grid):
+        notes.assume(
+            "A GeoTIFF needs equal cells that end at the poles and at 180 degrees, so that output alone is resampled "
+            "by area."
+        )
+    for file in field_styles(job)[1]:
+        notes.warn(f"{file} is not written, as QGIS would load it for two scenarios' files. Rename one for colours.")
+    for (scenario, against), stem in difference_stems(job).items():
+        if stem != usual_stem((scenario, against)):
+            notes.warn(f"The map of {scenario} minus {against} is called {stem}: its usual name is taken or too long.")
 
 
 def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:
@@ -58,22 +75,30 @@ def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:
             for kind, name in field_files(job, scenario.name).items()
         ]
         try:
+            write_summary(folder / SUMMARY, job.domain, job.zones, _summary_bands(work))
+            summary = Summary(folder / SUMMARY)
+            writes += [
+                pool.submit(write_difference, job, pair, summary, title, folder, stem)
+                for pair, stem in difference_stems(job).items()
+            ]
             for name in table_files(job):
                 write_table(folder / name, totals.table(name))
-            write_summary(folder / SUMMARY, job.domain, job.zones, _summary_bands(work))
             if writes:
-                _write_land_area(work, folder / LAND_AREA, title)
+                write_field_styles(totals, summary, folder)
+                _write_land_area(work, folder, title)
             for write in writes:
                 write.result()
         finally:
             pool.shutdown(cancel_futures=True)
 
 
-def _write_land_area(work: Work, path: Path, title: str) -> None:
-    attrs = {"long_name": "land in each cell, within the run's region", "units": "m2"}
-    layout = Layout("land_area", attrs, work.job.domain.grid, work.plan.rows, {"title": f"{title}: land area"})
+def _write_land_area(work: Work, folder: Path, title: str) -> None:
+    attrs, grid = {"long_name": "land in each cell, within the run's region", "units": "m2"}, work.job.domain.grid
+    layout = Layout("land_area", attrs, grid, work.plan.rows, {"title": f"{title}: land area"})
     strips = ((band.rows.start, np.nan_to_num(band.spread(band.land_km2 * 1e6))) for band in _bands(work))
-    write_netcdf(path, layout, (encode_strip(layout, *strip) for strip in strips))
+    write_netcdf(folder / LAND_AREA, layout, (encode_strip(layout, *strip) for strip in strips))
+    largest_m2 = 1e6 * np.prod([factors.max() for factors in grid.area_factors()])
+    write_style(folder / _LAND_AREA_STYLE, flux_palette([np.array([0, largest_m2])]), "m2")
 
 
 def _write_field(work: Work, index: int, kind: str, path: Path, title: str) -> None:
@@ -92,7 +117,7 @@ def _write_field(work: Work, index: int, kind: str, path: Path, title: str) -> N
         write_metadata(path, layout)
     else:
         years = ["climatology"] if job.timeline.climatology else [str(year) for year in job.timeline.whole_years]
-        write_geotiff(path, job.domain.grid, years, "g C m-2 yr-1", tags, _years(work, index))
+        write_geotiff(path, job.domain.grid, years, ANNUAL_UNIT, tags, _years(work, index))
 
 
 def _link(source: str, target: str) -> None:

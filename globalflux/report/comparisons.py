@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalflux.comparison.npp import MIAMI, NPP_MAPS, against_npp
+from globalflux.comparison.npp import MIAMI, NPP_MAPS
+from globalflux.comparison.npp_maps import NPP_MAP_KINDS, ROUGH_BALANCE
 from globalflux.comparison.trend import LEAST_YEARS, land_temperature
 from globalflux.core.stats import fit_line
 from globalflux.grid.months import MONTH_NAMES
@@ -13,11 +14,23 @@ from globalflux.models import published_results
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Points, Section, Table, frame_table
-from globalflux.store.palette import RATIO_PALETTE, difference_palette
+from globalflux.store.palette import difference_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
 
 _MOST_ZONES = 40
+_NPP_MAP_WORDS = {  # under the colour bar, and under the figure
+    "npp_ratio": ("Soil respiration / NPP", "The ratio of soil respiration and NPP."),
+    "npp_difference": (f"Soil respiration − NPP ({ANNUAL_FLUX})", "The difference of soil respiration and NPP."),
+    "heterotrophic": (
+        f"Heterotrophic respiration ({ANNUAL_FLUX})",
+        "The part of soil respiration that microbes and soil animals give, on the land that has NPP.",
+    ),
+    "npp_minus_heterotrophic": (
+        f"NPP − heterotrophic respiration ({ANNUAL_FLUX})",
+        "In green, plants gain more carbon than the soil's decomposers release; in brown, less.",
+    ),
+}
 
 
 def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
@@ -94,8 +107,7 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
     section.parts.append(
         (stand_in if about["source"] == MIAMI else f"NPP is {about['input']}. ")
         + "Both are summed on the land that both cover. Soil respiration includes roots, so it should exceed NPP "
-        "(Raich and Potter found 1.3 to 1.6 times), and their difference is not a carbon balance. The heterotrophic "
-        "part follows Bond-Lamberty et al. (2004), a rough relation taken second-hand."
+        "(Raich and Potter found 1.3 to 1.6 times), and their difference is not a carbon balance."
     )
     amounts = {
         "area_km2": "Common land, km²",
@@ -106,19 +118,18 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
     section.parts.append(
         frame_table(
             "The whole domain",
-            table[table.zoning == "global"],
-            {"scenario": "Scenario"} | amounts | {"heterotrophic_pgc": "Heterotrophic, Pg C/yr"},
+            # Worked out here, because the tables of older runs lack that column.
+            table[table.zoning == "global"].assign(balance=lambda rows: rows.npp_pgc - rows.heterotrophic_pgc),
+            {"scenario": "Scenario"}
+            | amounts
+            | {"heterotrophic_pgc": "Heterotrophic, Pg C/yr", "balance": "NPP − heterotrophic, Pg C/yr"},
         )
     )
-    atlas, pictures = Atlas(Summary(result.file(NPP_MAPS)), [flux_map(name), "npp"]), []
-    for kind, unit in (
-        ("ratio", "Soil respiration / NPP"),
-        ("difference", f"Soil respiration − NPP ({ANNUAL_FLUX})"),
-    ):
-        values = against_npp(kind, *atlas.maps.values())
-        palette = RATIO_PALETTE if kind == "ratio" else difference_palette(values)
-        drawn, _ = atlas.draw(values, f"{label(name, 22)} against NPP ({source})", unit, palette)
-        pictures.append(gallery.add(drawn, f"npp_{kind}", f"The {kind} of soil respiration and NPP."))
+    atlas, title = (
+        Atlas(Summary(result.file(NPP_MAPS)), [flux_map(name), "npp"]),
+        f"{label(name, 22)} against NPP ({source})",
+    )
+    pictures = [_npp_map(atlas, kind, title, gallery) for kind in ("npp_ratio", "npp_difference")]
     own, lines = table[table.scenario == name], lines[lines.scenario == name]
     zoning = next(
         (each for each in (*result.manifest["recipe"]["zones"], "latitude") if each in set(lines.zoning)), "latitude"
@@ -138,7 +149,18 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
     columns |= {"casa": "The paper's CASA NPP"} if zones.casa.notna().any() else {}
     zones["zone"] = zones.zone.str.replace("_", " ")
     section.parts += [pictures, frame_table(f"By {zoning}, {name}; npp.csv has every zoning", zones, columns, 2)]
+    balance = [
+        _npp_map(atlas, "heterotrophic", f"{label(name, 22)} without roots", gallery),
+        _npp_map(atlas, "npp_minus_heterotrophic", f"A rough balance: {label(name, 22)} ({source})", gallery),
+    ]
+    section.parts += [ROUGH_BALANCE, balance]
     return section
+
+
+def _npp_map(atlas: Atlas, kind: str, title: str, gallery: Gallery) -> Picture:
+    values, (unit, caption) = NPP_MAP_KINDS[kind].compute(*atlas.maps.values()), _NPP_MAP_WORDS[kind]
+    drawn, _ = atlas.draw(values, title, unit, NPP_MAP_KINDS[kind].palette(values))
+    return gallery.add(drawn, kind, caption)
 
 
 def _npp_scatter(zones: pd.DataFrame, lines: pd.DataFrame, title: str, source: str, gallery: Gallery) -> Picture:

@@ -1,6 +1,5 @@
 """Maps on the Equal Earth projection, on which equal areas look equal."""
 
-import math
 from typing import Any
 
 import matplotlib as mpl
@@ -11,38 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from globalflux.core.arrays import Array, ratio
-from globalflux.grid.band import Band
+from globalflux.core.arrays import Array
 from globalflux.grid.cells import Axis
+from globalflux.store.overview import overview
 from globalflux.store.palette import Palette
 from globalflux.store.summary import Summary
 
-_MOST_COLUMNS = 1200
 _PIXELS = 1150
 _SEA, _NO_DATA, _PLAIN_LAND = "#dce7ee", "#b9b9b9", "#cfcabf"
-
-
-def coarse_cells(band: Band, factor: int) -> Array:
-    """The flat index of each of a band's cells, on a grid that is coarser by a whole factor."""
-    row, column = np.divmod(band.cells, band.width)
-    return (row + band.rows.start) // factor * math.ceil(band.width / factor) + column // factor
-
-
-def overview(summary: Summary, names: list[str]) -> tuple[dict[str, Array], Array, int]:
-    """The summary's maps, coarsened by a whole factor to fit a page; their land mask; and that factor."""
-    height, width = summary.domain.grid.shape
-    factor = math.ceil(max(width, 2 * height) / _MOST_COLUMNS)
-    shape = (math.ceil(height / factor), math.ceil(width / factor))
-    size = shape[0] * shape[1]
-    land, sums = np.zeros(size), {name: np.zeros((2, size)) for name in names}
-    for band in summary.bands(names):
-        coarse = coarse_cells(band, factor)
-        land += np.bincount(coarse, band.land_km2, size)
-        for name, values in band.maps.items():
-            known = ~np.isnan(values)
-            sums[name][0] += np.bincount(coarse[known], (values * band.land_km2)[known], size)
-            sums[name][1] += np.bincount(coarse[known], band.land_km2[known], size)
-    return {name: ratio(*each).reshape(shape) for name, each in sums.items()}, land.reshape(shape) > 0, factor
 
 
 class Atlas:

@@ -3,12 +3,13 @@
 They hold land cells only, band of rows by band of rows, so that a fine grid never has to fit in memory.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
+from globalflux.core.arrays import Array
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Axis, Grid
 from globalflux.grid.domain import Domain
@@ -76,3 +77,8 @@ class Summary:
         with reading(self.path) as archive:
             for index in range(len(self.band_rows)):
                 yield load_band(archive, f"{index}/", wanted)
+
+    def strips(self, maps: Iterable[str], compute: Callable[..., Array]) -> Iterator[tuple[int, Array]]:
+        """A function of some maps on the whole grid, as each band's first row and values."""
+        for band in self.bands(maps):
+            yield band.rows.start, band.spread(compute(*band.maps.values()))

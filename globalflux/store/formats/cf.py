@@ -7,7 +7,7 @@ import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.grid.cells import Grid
-from globalflux.grid.months import Timeline
+from globalflux.grid.months import Timeline, month_label
 from globalflux.version import __version__
 
 FLUX = "soil_respiration"
@@ -16,6 +16,7 @@ FLUX_ATTRIBUTES = {
     "long_name": "soil respiration, as carbon, per square metre of land",
     "units": "g m-2 d-1",
 }
+PER_LAND = "area: mean where land"
 NOMINAL_YEAR = 2001
 # The coordinates are labelled WGS 84, as the climate products' are, so that maps line up. Areas use a sphere.
 _CRS = {
@@ -89,18 +90,37 @@ def flux_layout(grid: Grid, rows: int, timeline: Timeline, annual: bool, global_
     if annual:
         years = timeline.whole_years
         edges = edges[12 * np.arange(years.start, years.stop + 1) - timeline.first]
-    year, month = divmod(timeline.first, 12)
-    attrs = {"standard_name": "time", "long_name": "time", "axis": "T", "calendar": timeline.calendar}
+    middles, bounds = (edges[:-1] + edges[1:]) / 2, np.column_stack([edges[:-1], edges[1:]])
     if timeline.climatology:
-        year, bounds, methods = NOMINAL_YEAR, "climatology_bnds", "time: mean within years time: mean over years"
-        attrs |= {"climatology": bounds, "comment": f"A climatology: the year {NOMINAL_YEAR} is nominal."}
-        attrs["calendar"] = "360_day" if timeline.calendar == "360_day" else "standard"
+        # compliance-checker lets a climatology's methods be followed by a comment, and by nothing else.
+        methods = f"time: mean within years time: mean over years ({PER_LAND})"
+        time = _climatological_time(middles, bounds, timeline.calendar)
+        global_attrs = global_attrs | {"coordinates": "nominal_day"}  # so that xarray does not take it for data
     else:
-        bounds, methods = "time_bnds", "time: mean"
-        attrs["bounds"] = bounds
-    attrs["units"] = f"days since {year:04d}-{month + 1:02d}-01 00:00:00"
-    time = {
-        "time": Coordinate(("time",), (edges[:-1] + edges[1:]) / 2, attrs),
-        bounds: Coordinate(("time", "bnds"), np.column_stack([edges[:-1], edges[1:]])),
-    }
+        methods = f"{PER_LAND} time: mean"
+        attrs = _time_attributes(timeline.first, timeline.calendar) | {"bounds": "time_bnds"}
+        time = {"time": Coordinate(("time",), middles, attrs), "time_bnds": Coordinate(("time", "bnds"), bounds)}
     return Layout(FLUX, FLUX_ATTRIBUTES | {"cell_methods": methods}, grid, rows, global_attrs, time)
+
+
+def _time_attributes(first_month: int, calendar: str) -> dict[str, str]:
+    units = f"days since {month_label(first_month)}-01 00:00:00"
+    return {"standard_name": "time", "long_name": "time", "axis": "T", "calendar": calendar, "units": units}
+
+
+def _climatological_time(middles: Array, bounds: Array, calendar: str) -> dict[str, Coordinate]:
+    """GDAL takes the bounds for a second raster, and then opens neither, unless some variable has them as `bounds`.
+
+    CF forbids that to a climatology's time, so `nominal_day` does it. CDO passes over an ancillary variable in silence.
+    """
+    attrs = _time_attributes(12 * NOMINAL_YEAR, "360_day" if calendar == "360_day" else "standard") | {
+        "climatology": "climatology_bnds",
+        "ancillary_variables": "nominal_day",
+        "comment": f"A climatology: the year {NOMINAL_YEAR} is nominal.",
+    }
+    day_attrs = {"long_name": "days from the start of the nominal year", "units": "d", "bounds": "climatology_bnds"}
+    return {
+        "time": Coordinate(("time",), middles, attrs),
+        "climatology_bnds": Coordinate(("time", "bnds"), bounds),
+        "nominal_day": Coordinate(("time",), middles, day_attrs),
+    }

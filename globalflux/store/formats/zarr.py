@@ -1,5 +1,6 @@
 """Zarr in format 2 with zlib, which GDAL can open. Each worker writes its own chunks; the metadata come last."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,20 @@ _LEVEL = 1
 
 def write_chunk(store: Path, number: int, band: int, values: Array, scratch: Path) -> None:
     with atomic(store / FLUX / f"{number}.{band}.0", scratch) as temporary:
-        temporary.write_bytes(isal_zlib.compress(values.view(np.uint8).reshape(-1).data, _LEVEL))
+        temporary.write_bytes(_encoded(values))
+
+
+def write_zarr(store: Path, layout: Layout, strips: Iterable[tuple[int, Array]]) -> None:
+    """A map without time, from each strip's first row and values. The last may have fewer rows than a chunk."""
+    write_metadata(store, layout)
+    for first_row, values in strips:
+        chunk = np.full(layout.chunks, np.nan, np.float32)
+        chunk[: len(values)] = values
+        (store / layout.name / f"{first_row // layout.rows}.0").write_bytes(_encoded(chunk))
+
+
+def _encoded(values: Array) -> bytes:
+    return isal_zlib.compress(values.view(np.uint8).reshape(-1).data, _LEVEL)
 
 
 def write_metadata(store: Path, layout: Layout) -> None:
