@@ -90,8 +90,9 @@ def prepare(
     checked = load_recipe(recipe, {name: each for name, each in given.items() if each is not None}, settings or {})
     opener = Opener(Notes())
     job = prepare_job(checked, opener)
-    note_outputs(job, opener.notes)
-    return checked, opener, job, make_plan(job, block_size)
+    plan = make_plan(job, block_size)
+    note_outputs(job, plan, opener.notes)
+    return checked, opener, job, plan
 
 
 def _holds_complete(folder: OutputFolder, identity: str) -> bool:

@@ -46,13 +46,23 @@ def write_field_styles(totals: Totals, summary: Summary, folder: Path) -> None:
     timeline = totals.job.timeline
     names = [flux_map(each.name) for each in totals.job.scenarios[:_SCENARIOS_FOR_THE_SCALE] if timeline.whole_years]
     maps = list(overview(summary, names)[0].values())
-    daily, annual = _daily_palette(totals, maps), flux_palette(maps or [np.zeros(1)])
+    daily, annual = _daily_palette(totals, maps), _annual_palette(totals, maps)
     shift = 12 * NOMINAL_YEAR if timeline.climatology else 0
     months = range(shift + timeline.first, shift + timeline.first + timeline.count + 1)
     years = range(shift + 12 * timeline.whole_years.start, shift + 12 * timeline.whole_years.stop + 1, 12)
     for style in field_styles(totals.job)[0]:
         palette, unit = (daily, "g C m-2 d-1") if style.per_day else (annual, ANNUAL_UNIT)
         write_style(folder / style.file, palette, unit, years if style.yearly_bands else months)
+
+
+def _annual_palette(totals: Totals, annual_maps: list[Array]) -> Palette:
+    """The report's. But where a small region's scale is too narrow to start at 0, it must also hold single years."""
+    palette = flux_palette(annual_maps or [np.zeros(1)])
+    if palette.levels[0] == 0:
+        return palette
+    years = next(totals.annual()).query("zoning == 'global'").mean_gc_m2
+    factors = np.unique([years.min() / years.mean(), years.max() / years.mean()])
+    return flux_palette(each * factor for each in annual_maps for factor in factors)
 
 
 def _daily_palette(totals: Totals, annual_maps: list[Array]) -> Palette:

@@ -15,7 +15,7 @@ from globalflux.engine.difference_maps import difference_stems, usual_stem, writ
 from globalflux.engine.field_styles import field_styles, write_field_styles
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
-from globalflux.engine.plan import Block
+from globalflux.engine.plan import Block, Plan
 from globalflux.engine.totals import Totals, table_files
 from globalflux.engine.work import Work
 from globalflux.grid.band import Band
@@ -25,7 +25,7 @@ from globalflux.store.formats.cf import Layout, flux_layout
 from globalflux.store.formats.geotiff import Strip, is_resampled, write_geotiff
 from globalflux.store.formats.netcdf import Chunk, encode_strip, write_netcdf
 from globalflux.store.formats.qgis import write_style
-from globalflux.store.formats.zarr import write_metadata
+from globalflux.store.formats.zarr import NOT_FOR_PANOPLY, panoply_reads, write_metadata
 from globalflux.store.map_files import ANNUAL_UNIT, map_files
 from globalflux.store.palette import flux_palette
 from globalflux.store.summary import SUMMARY, Summary, flux_map, load_band, write_summary
@@ -51,7 +51,7 @@ def output_files(job: Job) -> list[str]:
     return [*files, LAND_AREA, _LAND_AREA_STYLE] if fields else files
 
 
-def note_outputs(job: Job, notes: Notes) -> None:
+def note_outputs(job: Job, plan: Plan, notes: Notes) -> None:
     if "geotiff" in job.formats and not job.timeline.whole_years:
         notes.warn("There is no whole year, so no GeoTIFF is written.")
     elif "geotiff" in job.formats and is_resampled(job.domain.grid):
@@ -59,11 +59,24 @@ def note_outputs(job: Job, notes: Notes) -> None:
             "A GeoTIFF needs equal cells that end at the poles and at 180 degrees, so that output alone is resampled "
             "by area."
         )
+    if "zarr" in job.formats and not _panoply_reads_fields(job, plan):
+        notes.assume(NOT_FOR_PANOPLY)
     for file in field_styles(job)[1]:
         notes.warn(f"{file} is not written, as QGIS would load it for two scenarios' files. Rename one for colours.")
     for (scenario, against), stem in difference_stems(job).items():
         if stem != usual_stem((scenario, against)):
             notes.warn(f"The map of {scenario} minus {against} is called {stem}: its usual name is taken or too long.")
+
+
+def _panoply_reads_fields(job: Job, plan: Plan) -> bool:
+    work, timeline = Work(job, plan, Path()), job.timeline
+    return all(
+        panoply_reads(
+            (len(timeline.whole_years) if scenario.annual else timeline.count, len(job.domain.grid.lat)),
+            (work.chunk_steps(index), plan.rows),
+        )
+        for index, scenario in enumerate(job.scenarios)
+    )
 
 
 def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:

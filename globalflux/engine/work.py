@@ -5,6 +5,7 @@ from pathlib import Path
 
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Block, Plan
+from globalflux.store.formats.zarr import panoply_reads
 
 _THIN_BAND = 40_000  # cells
 
@@ -16,10 +17,16 @@ class Work:
     folder: Path
 
     def chunk_steps(self, index: int) -> int:
-        """One step in each chunk of a field; but a year where bands are thin, or chunks would be tiny and countless."""
-        timeline, thin = self.job.timeline, self.plan.rows * self.job.domain.grid.shape[1] <= _THIN_BAND
-        many_years = timeline.first % 12 == 0 and timeline.count > 12 and not self.job.scenarios[index].annual
-        return 12 if thin and many_years and len(self.plan.bands) > 1 else 1
+        """One step in each chunk of a field, or a year where there would else be too many chunks.
+
+        That is so where bands are thin, and in a Zarr store that Panoply can read only if it has few.
+        """
+        timeline = self.job.timeline
+        if timeline.first % 12 or self.job.scenarios[index].annual:
+            return 1
+        thin = len(self.plan.bands) > 1 and self.plan.rows * self.job.domain.grid.shape[1] <= _THIN_BAND
+        for_panoply = "zarr" in self.job.formats and panoply_reads([timeline.count], [12])
+        return 12 if for_panoply or (thin and timeline.count > 12) else 1
 
     def band_path(self, band: int) -> Path:
         return self.folder / "bands" / f"{band}.npz"

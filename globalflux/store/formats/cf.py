@@ -81,8 +81,16 @@ class Layout:
             "lat_bnds": Coordinate(("lat", "bnds"), np.column_stack([lat.upper, lat.lower])),
             "lon": Coordinate(("lon",), lon.centres, marks("longitude", "degrees_east", "X")),
             "lon_bnds": Coordinate(("lon", "bnds"), np.column_stack([lon.lower, lon.upper])),
-            "crs": Coordinate((), np.array(0, np.int32), _CRS),
+            "crs": Coordinate((), np.array(0, np.int32), _CRS | _placement(self.grid)),
         }
+
+
+def _placement(grid: Grid) -> dict[str, str]:
+    """GDAL does not read bounds, so it has to be told where a grid of one row or one column lies."""
+    if min(grid.shape) > 1 or not grid.even:
+        return {}
+    transform = (grid.lon.lower[0], grid.lon.step, 0, grid.lat.upper[0], 0, -grid.lat.step)
+    return {"spatial_ref": str(_CRS["crs_wkt"]), "GeoTransform": " ".join(f"{number:.12g}" for number in transform)}
 
 
 def flux_layout(grid: Grid, rows: int, timeline: Timeline, annual: bool, global_attrs: dict[str, Any]) -> Layout:

@@ -1,6 +1,6 @@
 """Zarr in format 2 with zlib, which GDAL can open. Each worker writes its own chunks; the metadata come last."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,13 @@ from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
 from globalflux.store.formats.cf import FLUX, Layout
 
+NOT_FOR_PANOPLY = "Panoply 5.9 fails on Zarr of this size, or shows the wrong month or rows. Give it NetCDF instead."
 _LEVEL = 1
+
+
+def panoply_reads(shape: Sequence[int], chunks: Sequence[int]) -> bool:
+    """Its netcdf-java takes chunk 10 to follow chunk 1, and overlooks a last chunk that is not full (their #1542)."""
+    return all(size % chunk == 0 and size // chunk <= 10 for size, chunk in zip(shape, chunks, strict=True))
 
 
 def write_chunk(store: Path, number: int, band: int, values: Array, scratch: Path) -> None:
@@ -38,7 +44,8 @@ def write_metadata(store: Path, layout: Layout) -> None:
     from zarr.storage import MemoryStore
 
     files: dict[str, Any] = {}
-    group = zarr.create_group(memory := MemoryStore(files), zarr_format=2, attributes=layout.file_attrs)
+    attrs = layout.file_attrs | ({} if panoply_reads(layout.shape, layout.chunks) else {"warning": NOT_FOR_PANOPLY})
+    group = zarr.create_group(memory := MemoryStore(files), zarr_format=2, attributes=attrs)
     compressor: Any = {"id": "zlib", "level": _LEVEL}
     for name, coordinate in layout.coordinates().items():
         values = coordinate.values
