@@ -13,10 +13,11 @@ from globalflux.raster.formats.header import Header, Variable
 from globalflux.raster.layer import Layer, Piece
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.place import NoSuchVariable, choose_variable, recognised
-from globalflux.raster.meaning.unit import is_one_hour_of_day, is_share_of_cell, settle_unit
+from globalflux.raster.meaning.unit import is_share_of_cell, settle_unit
 from globalflux.raster.meaning.values import Packing
 from globalflux.raster.meaning.variable import check_identity
 from globalflux.raster.parts import Part, date_of_npp, date_parts, read_part
+from globalflux.raster.producers.era5 import is_one_hour_of_day
 from globalflux.recipe.source import Source
 
 
