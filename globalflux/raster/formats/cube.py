@@ -56,13 +56,13 @@ class Cube:
         kept = [axis for axis in self.axes if axis is not None]
         values = self.stored.read(index)[tuple(0 if axis is None else slice(None) for axis in self.axes)]
         values = values.transpose(np.argsort(kept))
-        return values if 0 in kept else values[None]
+        return np.expand_dims(values, [axis for axis in range(3) if axis not in kept])
 
 
 def make_cube(
     header: Header, variable: Variable, dims: tuple[str | None, ...], select: dict[str, float], key: str, notes: Notes
 ) -> Cube:
-    """`dims` are the names of the step, row and column dimensions."""
+    """`dims` are the names of the step, row and column dimensions. One that is None gets a length of 1."""
     assert variable.stored is not None
     if unknown := [dim for dim in select if dim not in variable.dims or dim in dims]:
         others = [dim for dim in variable.dims if dim not in dims]
