@@ -65,6 +65,7 @@ TEMPERATURE = (pg(by_year(DATA.tas)) / pg(by_year(xr.ones_like(DATA.tas)))).valu
 # One column of cells has no NPP, and in another almost nothing grows.
 NPP = (100 + 700 * fraction(seed=7)).where(DATA.lon != -45).where(DATA.lon != 105, 0.5)
 NPP = with_units(NPP, "g C m-2 yr-1").rename("npp")
+NPP_MAPS = ["npp_ratio", "npp_difference", "heterotrophic", "npp_minus_heterotrophic"]
 
 
 def season(name, zone):
@@ -73,11 +74,14 @@ def season(name, zone):
     return pg(DAILY[name] * days(DATA), where).groupby("time.month").mean().values
 
 
+def microbes(flux):
+    with np.errstate(divide="ignore"):
+        return np.minimum(np.exp(1.22 + 0.73 * np.log(flux)), flux)
+
+
 def npp_row(flux, npp, where):
     both = where & flux.notnull() & npp.notnull()
     area, soil, plants = km2(both), float(pg(flux, both)), float(pg(npp, both))
-    with np.errstate(divide="ignore"):
-        microbes = np.minimum(np.exp(1.22 + 0.73 * np.log(flux)), flux)
     return {
         "area_km2": area,
         "soil_respiration_pgc": soil,
@@ -85,7 +89,8 @@ def npp_row(flux, npp, where):
         "ratio": soil / plants,
         "soil_respiration_gc_m2": soil * 1e9 / area,
         "npp_gc_m2": plants * 1e9 / area,
-        "heterotrophic_pgc": float(pg(microbes, both)),
+        "heterotrophic_pgc": float(pg(microbes(flux), both)),
+        "npp_minus_heterotrophic_pgc": float(pg(npp - microbes(flux), both)),
     }
 
 
@@ -100,7 +105,13 @@ def npp_line(name, zoning):
 
 
 def npp_map(name, kind):
-    return MEAN[name] - NPP if kind == "difference" else MEAN[name] / NPP.where(NPP >= 1)
+    flux = MEAN[name].where(NPP.notnull())
+    return {
+        "npp_ratio": flux / NPP.where(NPP >= 1),
+        "npp_difference": flux - NPP,
+        "heterotrophic": microbes(flux),
+        "npp_minus_heterotrophic": NPP - microbes(flux),
+    }[kind]
 
 
 def _sites():

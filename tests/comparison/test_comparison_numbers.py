@@ -27,7 +27,10 @@ def test_every_zones_npp_ratio_and_heterotrophic_part(result):
     assert set(table) == {(name, zoning, zone) for name in DAILY for zoning in ZONES for zone in ZONES[zoning]}
     for (name, zoning, zone), row in table.items():
         expected = made_up.npp_zones(name, zoning).loc[zone].to_dict()
+        del expected["npp_minus_heterotrophic_pgc"]  # nearly 0 in places, so it is held to its two terms
         assert {column: row[column] for column in expected} == close(expected)
+        balance = pytest.approx(row["npp_pgc"] - row["heterotrophic_pgc"], abs=1e-7)
+        assert row["npp_minus_heterotrophic_pgc"] == balance
 
 
 def test_respiration_is_regressed_on_npp_without_ice_and_unclassified_land(result):
@@ -40,11 +43,14 @@ def test_respiration_is_regressed_on_npp_without_ice_and_unclassified_land(resul
         )
 
 
-@pytest.mark.parametrize("kind", ["ratio", "difference"])
-def test_the_rasters_hold_respiration_over_npp_and_minus_npp(result, kind):
+@pytest.mark.parametrize("kind", made_up.NPP_MAPS)
+def test_the_rasters_against_npp(result, kind):
     for name in DAILY:
-        expected, stem = made_up.npp_map(name, kind).transpose("lat", "lon"), f"compare/{name}_npp_{kind}"
-        netcdf = xr.load_dataset(result.file(f"{stem}.nc"))[kind].sel(lat=expected.lat, lon=expected.lon)
+        expected, stem = made_up.npp_map(name, kind).transpose("lat", "lon"), f"compare/{name}_{kind}"
+        variable = {"npp_ratio": "ratio", "npp_difference": "difference", "heterotrophic": "heterotrophic_respiration"}
+        netcdf = xr.load_dataset(result.file(f"{stem}.nc"))[variable.get(kind, kind)].sel(
+            lat=expected.lat, lon=expected.lon
+        )
         with rasterio.open(result.file(f"{stem}.tif")) as file:
             assert tuple(file.bounds) == (-180, -90, 180, 90)
             tiff = file.read(1, masked=True).filled(np.nan)

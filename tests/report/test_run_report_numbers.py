@@ -172,6 +172,7 @@ def test_the_tables_against_npp(report):
     for name in DAILY:
         row = report.page.table("The whole domain", "Against NPP").row(name)
         columns = NPP_COLUMNS | {"Heterotrophic, Pg C/yr": "heterotrophic_pgc"}
+        columns |= {"NPP − heterotrophic, Pg C/yr": "npp_minus_heterotrophic_pgc"}
         assert_shows(row, columns, made_up.npp_zones(name, "global").loc["all"])
     table = report.page.table("By biome, baseline", "Against NPP")
     columns = NPP_COLUMNS | {"Soil, g C/m²/yr": "soil_respiration_gc_m2", "NPP, g C/m²/yr": "npp_gc_m2"}
@@ -180,9 +181,9 @@ def test_the_tables_against_npp(report):
     assert [table.row(zone)["The paper's CASA NPP"] for zone in ("tundra", "cultivation", "ice")] == ["80", "288", "-"]
 
 
-@pytest.mark.parametrize("kind", ["ratio", "difference"])
-def test_the_maps_show_respiration_over_npp_and_minus_npp(report, kind):
-    assert_maps(report.figures[f"npp_{kind}"], made_up.npp_map("baseline", kind))
+@pytest.mark.parametrize("kind", made_up.NPP_MAPS)
+def test_the_maps_against_npp(report, kind):
+    assert_maps(report.figures[kind], made_up.npp_map("baseline", kind))
 
 
 def test_the_zones_are_drawn_against_npp_under_their_numbers_in_the_table(report):

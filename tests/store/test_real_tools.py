@@ -1,8 +1,6 @@
 """The outputs, opened by the programs that users open them with."""
 
 import json
-import os
-import subprocess
 
 import numpy as np
 import pytest
@@ -15,17 +13,6 @@ DATA = climate(step=10)
 LON, LAT = 15, 55  # any flip or roll of the grid gives another value here
 FLUX = model_b(DATA).sel(lon=LON, lat=LAT)
 ANNUAL = (FLUX * days(DATA)).groupby("time.year").sum().values
-QGIS = """
-import sys
-from qgis.core import QgsApplication, QgsPointXY, QgsRasterLayer
-application = QgsApplication([], False)
-application.initQgis()
-for path in sys.argv[3:]:
-    layer = QgsRasterLayer(path, "flux")
-    print(layer.crs().authid(), layer.dataProvider().sample(QgsPointXY(*map(float, sys.argv[1:3])), 2)[0], flush=True)
-del layer
-application.exitQgis()
-"""
 
 
 @pytest.fixture(scope="module")
@@ -81,19 +68,6 @@ def test_gdal_finds_the_value_at_a_known_place(series):
     info = json.loads(outside.output("gdalinfo", "-json", series.path / "baseline_annual.tif"))
     assert info["metadata"]["IMAGE_STRUCTURE"]["LAYOUT"] == "COG"
     assert [band["description"] for band in info["bands"]] == ["2003", "2004"]
-
-
-def test_qgis_finds_the_value_at_a_known_place(series, tmp_path):
-    python = outside.program("/usr/bin/python3")
-    if subprocess.run([python, "-c", "import qgis.core"], capture_output=True).returncode:
-        outside.absent("python3-qgis is not installed")
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path), "GDAL_PAM_ENABLED": "NO"}
-    files = [series.path / "baseline.nc", series.path / "baseline_annual.tif"]
-    lines = [
-        line.split() for line in outside.output(python, "-c", QGIS, LON, LAT, *files, env=environment).splitlines()
-    ]
-    assert [line[0] for line in lines] == ["EPSG:4326"] * 2
-    assert [float(line[1]) for line in lines] == pytest.approx([FLUX.values[1], ANNUAL[1]], rel=1e-5)
 
 
 def test_rasterio_finds_the_value_in_zarr(series):

@@ -25,7 +25,7 @@ def write_style(path: Path, palette: Palette, unit: str, month_edges: Sequence[i
 
 
 def _renderer(palette: Palette, unit: str) -> Element:
-    low, high = (f"{level:.10g}" for level in palette.levels[[0, -1]])
+    low, high = (f"{level:.14g}" for level in palette.levels[[0, -1]])
     renderer = Element("rasterrenderer", type="singlebandpseudocolor", band="1", opacity="1", alphaBand="-1")
     renderer.attrib |= {"classificationMin": low, "classificationMax": high}
     shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip="0")
@@ -38,10 +38,10 @@ def _renderer(palette: Palette, unit: str) -> Element:
 def _classes(palette: Palette) -> list[tuple[str, str]]:
     """Each class's upper limit, and its words in the legend."""
     levels = palette.levels
-    classes = [(f"{high:.10g}", f"{low:,.10g} to {high:,.10g}") for low, high in pairwise(levels)]
+    classes = [(f"{high:.14g}", f"{low:,.14g} to {high:,.14g}") for low, high in pairwise(levels)]
     if palette.diverging:
-        classes.insert(0, (f"{levels[0]:.10g}", f"below {levels[0]:,.10g}"))
-    return [*classes, ("inf", f"above {levels[-1]:,.10g}")]
+        classes.insert(0, (f"{levels[0]:.14g}", f"below {levels[0]:,.14g}"))
+    return [*classes, ("inf", f"above {levels[-1]:,.14g}")]
 
 
 def _time_slider(month_edges: Sequence[int]) -> Element:
