@@ -20,6 +20,11 @@ _PIXELS = 1150
 _SEA, _NO_DATA, _PLAIN_LAND = "#dce7ee", "#b9b9b9", "#cfcabf"
 
 
+def _packed(colour: str) -> Array:
+    """A colour's four bytes as one number, which is several times quicker to paint with."""
+    return np.round(255 * np.array(mpl.colors.to_rgba(colour))).astype(np.uint8).view(np.uint32)
+
+
 class Atlas:
     """Draws any number of maps of one run."""
 
@@ -41,10 +46,12 @@ class Atlas:
         self.height = float(np.clip(7.3 * aspect, 1.5, 4.8))
         lat = np.interp(Axis.spanning(self.extent[3], self.extent[2], rows).centres, self._y, self._latitudes)
         lon = self.centre + Axis.spanning(-half, half, columns).centres / np.interp(lat, self._latitudes, x)[:, None]
-        self.frame = (lon >= self.west) & (lon <= self.east)
+        in_frame = (lon >= self.west) & (lon <= self.east)
         row, column = np.broadcast_arrays(*grid.locate(lat[:, None], lon))
         self.cells = (row // self.factor, column // self.factor)
-        self.on_land = self.frame & (row >= 0) & (column >= 0) & self.land[self.cells]
+        self.on_land = in_frame & (row >= 0) & (column >= 0) & self.land[self.cells]
+        self._background = np.where(in_frame, _packed(_SEA), _packed("white"))
+        self._land_cells = tuple(index[self.on_land] for index in self.cells)  # of each pixel on land
 
     def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:
         east = (lon - self.centre + 180) % 360 - 180
@@ -59,16 +66,18 @@ class Atlas:
         levels, colours = palette.levels, palette.colours
         classes = BoundaryNorm(levels, len(colours), extend="both" if palette.diverging else "max")
         scale = self.scale = mpl.cm.ScalarMappable(classes, ListedColormap(colours))
-        image = np.full((*self.frame.shape, 4), 255, np.uint8)
-        image[self.frame] = 255 * np.array(mpl.colors.to_rgba(_SEA))
-        image[self.on_land] = 255 * np.array(mpl.colors.to_rgba(_PLAIN_LAND if values is None else _NO_DATA))
-        if values is not None:
-            shown = self.on_land & ~np.isnan(values)[self.cells]
-            image[shown] = scale.to_rgba(np.nan_to_num(values), bytes=True)[self.cells][shown]
-            if np.any(shown != self.on_land):
+        if values is None:
+            land = _packed(_PLAIN_LAND)
+        else:
+            shown = values[self._land_cells]
+            land = scale.to_rgba(np.nan_to_num(shown), bytes=True).view(np.uint32).ravel()
+            if (missing := np.isnan(shown)).any():
+                land[missing] = _packed(_NO_DATA)
                 key = [Patch(color=_NO_DATA, label="no data")]
                 figure.legend(handles=key, loc="lower left", bbox_to_anchor=(-0.01, 0.5 / height), handlelength=1)
-        axes.imshow(image, extent=self.extent, interpolation="nearest")
+        image = self._background.copy()
+        image[self.on_land] = land
+        axes.imshow(image[..., None].view(np.uint8), extent=self.extent, interpolation="nearest")
         self._graticule(axes, labelled=margin > 0.01)
         axes.set_axis_off()
         figure.suptitle(title, y=1 - 0.08 / height, fontsize=13)
