@@ -1,13 +1,18 @@
 """Telling a file's format from its content, never from its name."""
 
+import re
 from pathlib import Path
 
 from globalflux.errors import InputError
 from globalflux.raster.files import File, first_bytes
 from globalflux.raster.formats.gdal import gdal_header
+from globalflux.raster.formats.grib import grib_header
+from globalflux.raster.formats.hdf4 import hdf4_header
 from globalflux.raster.formats.header import Header
 from globalflux.raster.formats.netcdf import netcdf_header
 from globalflux.raster.formats.xarray import zarr_header
+
+_GRIB = re.compile(rb"[\x00-\x7f]*?GRIB.{3}[\x01\x02]", re.DOTALL)  # a bulletin has a heading before it
 
 
 def read_header(file: File) -> Header:
@@ -23,6 +28,10 @@ def read_header(file: File) -> Header:
             return zarr_header(file)
         if start.startswith((b"CDF", b"\x89HDF")):
             return netcdf_header(file, classic=start.startswith(b"CDF"))
+        if start.startswith(b"\x0e\x03\x13\x01"):
+            return hdf4_header(file)
+        if _GRIB.match(start):
+            return grib_header(file)
         return gdal_header(file)
     except InputError:
         raise
@@ -33,5 +42,5 @@ def read_header(file: File) -> Header:
             ) from error
         raise InputError(
             f"{file.origin} cannot be read as a raster: it is empty, truncated, damaged or of another kind ({error}).\n"
-            "Download it again, or give a NetCDF file, a Zarr store or a GeoTIFF."
+            "Download it again, or give NetCDF, GRIB, Zarr or GeoTIFF."
         ) from error
