@@ -88,7 +88,7 @@ def prepare(
         raise InputError(f"--block-size cannot be {block_size}.\nGive a number of cell-months, such as {BLOCK_SIZE}.")
     given = {"temperature": temperature, "precipitation": precipitation}
     checked = load_recipe(recipe, {name: each for name, each in given.items() if each is not None}, settings or {})
-    opener = Opener(Notes())
+    opener = Opener(Notes(), checked.period)
     job = prepare_job(checked, opener)
     plan = make_plan(job, block_size)
     note_outputs(job, plan, opener.notes)

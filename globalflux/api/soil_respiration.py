@@ -17,8 +17,8 @@ from globalflux.grid.months import CALENDARS, climatology_calendar, days_in, day
 from globalflux.models import make_blend
 from globalflux.raster.formats.header import Variable
 from globalflux.raster.meaning.advice import contradiction
-from globalflux.raster.meaning.time_axis import END_STAMPED
 from globalflux.raster.meaning.values import Impossible, Packing, decode
+from globalflux.raster.producers.cesm import END_STAMPED
 from globalflux.store.formats.cf import FLUX, FLUX_ATTRIBUTES
 
 Driver = xr.DataArray | float | None

@@ -60,6 +60,7 @@ class Opener:
     """Opens each source once, and keeps the fingerprints of all that it opened."""
 
     notes: Notes
+    period: tuple[int, int] | None = None  # faults outside these years do not matter
     fingerprints: dict[str, str] = field(default_factory=dict)
     _groups: list[list[File]] = field(default_factory=list)
     _inputs: dict[tuple[str, str], Input] = field(default_factory=dict)
@@ -125,7 +126,7 @@ class Opener:
             patterns = source.path if isinstance(source.path, list) else [source.path]
             name = without_secrets(", ".join(patterns))
             self.remember(origins := [file for pattern in patterns for file in find_files(pattern, self.notes)])
-        return open_layer(name, origins, source, quantity, key, self.notes)
+        return open_layer(name, origins, source, quantity, key, self.notes, period=self.period)
 
 
 def _constant(source: Source, number: float, quantity: Quantity, key: str) -> float:

@@ -13,6 +13,7 @@ from globalflux.core.quantities import Quantity
 from globalflux.core.units import Unit
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
+from globalflux.grid.mesh import Mesh
 from globalflux.raster.formats.cube import Cube
 from globalflux.raster.formats.selection import Selection
 from globalflux.raster.meaning.advice import contradiction
@@ -49,7 +50,9 @@ class Cells:
     def __len__(self) -> int:
         return len(self.rows) * len(self.columns) if self.outer else len(self.rows)
 
-    def areas(self, grid: Grid) -> Array:
+    def areas(self, grid: Grid | Mesh) -> Array:
+        if isinstance(grid, Mesh):
+            return grid.rings(self.rows, self.columns).areas()  # a mesh is only read in rows and columns
         by_row, by_column = grid.area_factors()
         return ((by_row[self.rows, None] if self.outer else by_row[self.rows]) * by_column[self.columns]).ravel()
 
@@ -60,7 +63,7 @@ class Layer:
     name: str
     variable: str
     quantity: Quantity
-    grid: Grid
+    grid: Grid | Mesh
     dates: Dates
     pieces: tuple[Piece, ...]
     of_cell: bool = False  # a share of the whole cell, not of its land
@@ -124,7 +127,7 @@ class Layer:
         cells: Cells,
         tally: Tally,
     ) -> Array:
-        factor: Any = piece.unit.scale * durations[piece.unit.per or "step"][run, None]
+        factor: Any = piece.unit.scale * durations[piece.unit.per or "state"][run, None]
         if piece.unit.per_cell:
             factor = factor / cells.areas(self.grid)
         found = Tally()

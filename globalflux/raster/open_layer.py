@@ -18,6 +18,7 @@ from globalflux.raster.meaning.values import Packing
 from globalflux.raster.meaning.variable import check_identity
 from globalflux.raster.parts import Part, date_of_npp, date_parts, read_part
 from globalflux.raster.producers.era5 import is_one_hour_of_day
+from globalflux.raster.tiles import join_tiles
 from globalflux.recipe.source import Source
 
 
@@ -30,30 +31,41 @@ def open_layer(
     notes: Notes,
     *,
     keep_dates: bool = False,
+    period: tuple[int, int] | None = None,
 ) -> Layer:
     """The layer as its metadata describe it. Its values have not been looked at."""
     headers = [origins] if isinstance(origins, Header) else [read_header(file) for file in origins]
     parts = [
         read_part(*each, source, key, notes) for each in _variables(headers, source.variable, quantity, key, notes)
     ]
+    tiles = [_layer(name, group, source, quantity, key, notes, keep_dates) for group in _by_grid(parts)]
+    return tiles[0] if len(tiles) == 1 else join_tiles(tiles)
+
+
+def _by_grid(parts: list[Part]) -> list[list[Part]]:
+    groups: list[list[Part]] = []
+    for part in parts:
+        own = part.placement
+        group = next((each for each in groups if each[0].placement.grid.matches(own.grid)), None)
+        if group is None:
+            groups.append([part])
+            continue
+        first = group[0].placement
+        if np.array_equal(own.rows, first.rows) and np.array_equal(own.columns, first.columns):
+            part.placement = first
+        group.append(part)
+    return groups
+
+
+def _layer(
+    name: str, parts: list[Part], source: Source, quantity: Quantity, key: str, notes: Notes, keep_dates: bool
+) -> Layer:
     first = parts[0]
-    for part in parts[1:]:
-        if not part.placement.grid.matches(first.placement.grid):
-            raise InputError(
-                f"{first.header.name} and {part.header.name} are on different grids "
-                f"({first.placement.grid.describe()}; {part.placement.grid.describe()}).\nNarrow the glob of {key} to "
-                "one product, or merge tiles first."
-            )
-        if all(
-            np.array_equal(getattr(part.placement, axis), getattr(first.placement, axis))
-            for axis in ("rows", "columns")
-        ):
-            part.placement = first.placement
     one_map = len(parts) == first.cube.shape[0] == 1 and quantity.may_be_static and not keep_dates
     if one_map:
         dates = date_of_npp(first, source, key, notes) if quantity.name == "npp" else Dates.static()
     else:
-        dates = date_parts(parts, source, key, notes)
+        dates = date_parts(parts, source, key, notes, period)
     pieces = []
     for part in parts:
         unit, text = (Unit(), "1") if quantity is CLASSES else settle_unit(
@@ -69,7 +81,7 @@ def open_layer(
         pieces.append(Piece(part.header.name, part.cube, packing, unit or Unit(), text, *place_in_file))
     if quantity.unit == "degC" and is_one_hour_of_day(first.variable, first.stamps):
         notes.warn(f"{key}: {name} seems to hold one hour of each day, not the day's mean. Download all the hours.")
-    if "crs" in first.header.attrs and not first.header.attrs["crs"]:
+    if "crs" in first.header.attrs and not first.header.attrs["crs"] and not source.crs:
         notes.assume(f"{key}: {name} names no coordinate system, and is read as degrees of latitude and longitude.")
     codes, meanings = numbers(first.variable, "flag_values"), first.variable.text("flag_meanings").split()
     return Layer(

@@ -1,6 +1,6 @@
 """Each file's part of a layer, and the dates of all the parts together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +8,15 @@ import numpy as np
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.raster.formats.cube import Cube, make_cube
+from globalflux.raster.formats.folded import folded
 from globalflux.raster.formats.gdal import BAND
 from globalflux.raster.formats.header import Header, Variable
-from globalflux.raster.meaning.dates import Dates, make_dates
+from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.dates_in_names import dates_from_names, year_in_name, year_of_map
+from globalflux.raster.meaning.make_dates import DatedFile, Period, make_dates
 from globalflux.raster.meaning.place import Placement, place
 from globalflux.raster.meaning.time_axis import Stamps, read_stamps, time_coordinate
+from globalflux.raster.producers import daymet
 from globalflux.recipe.source import Source
 
 
@@ -27,8 +30,12 @@ class Part:
 
 
 def read_part(header: Header, variable: Variable, source: Source, key: str, notes: Notes) -> Part:
-    placement = place(header, variable, notes)
+    placement = place(header, variable, notes, source.crs)
     others = [dim for dim in variable.dims if dim not in placement.dims and dim not in source.select]
+    if years_and_months := _years_and_months(header, others):
+        years, months, dated = years_and_months
+        cube = make_cube(header, folded(variable, years, months), (years, *placement.dims), source.select, key, notes)
+        return Part(header, variable, placement, cube, None if source.start else dated)
     time = time_coordinate(header, others)
     if time is not None and time.dims:
         dim: str | None = time.dims[0]
@@ -43,15 +50,45 @@ def read_part(header: Header, variable: Variable, source: Source, key: str, note
         and time.dims == ((dim,) if dim else ())
         and (time.dims or cube.shape[0] == 1)
     ):
-        return Part(header, variable, placement, cube, read_stamps(header, time, variable.name))
-    labels = next((each.values for each in header.along(dim or "") if each.dtype.kind in "OU"), None)
-    stamps = dates_from_names([str(label) for label in labels]) if labels is not None and len(labels) > 1 else None
+        return Part(header, variable, placement, cube, _stamps(header, time, variable.name, source))
+    stamps = _from_labels(header, dim) if dim and cube.shape[0] > 1 else None
     if stamps is not None and stamps.kind == "climatology" and len(stamps.months) != 12:
         stamps = None  # the bands are merely numbered
     return Part(header, variable, placement, cube, None if source.start else stamps)
 
 
-def date_parts(parts: list[Part], source: Source, key: str, notes: Notes) -> Dates:
+def _stamps(header: Header, time: Variable, variable: str, source: Source) -> Stamps | None:
+    """Where stamps and bounds disagree, the recipe's `stamps` says which are right."""
+    stamps = read_stamps(header, time, variable, source.calendar)
+    if stamps is None or not stamps.outside_bounds or source.stamps is None:
+        return stamps
+    if source.stamps == "bounds":
+        return replace(stamps, outside_bounds=False)
+    return read_stamps(header, time, variable, source.calendar, use_bounds=False)
+
+
+def _from_labels(header: Header, dim: str) -> Stamps | None:
+    labels = next((each.values for each in header.along(dim) if each.dtype.kind in "OU"), None)
+    return None if labels is None else dates_from_names([str(label) for label in labels])
+
+
+def _years_and_months(header: Header, dims: list[str]) -> tuple[str, str, Stamps] | None:
+    """A dimension of years beside one of their months, and the stamps of the two as one."""
+    month_dim = next((dim for dim in dims if dim.lower() in ("month", "months", "mon")), None)
+    year_dim = next((dim for dim in dims if dim.lower() in ("year", "years", "yr")), None)
+    if month_dim is None or year_dim is None or not (header.along(month_dim) and header.along(year_dim)):
+        return None
+    years, months = (
+        read_stamps(header, replace(header.along(dim)[0], name=name), "") or _from_labels(header, dim)
+        for dim, name in ((year_dim, "year"), (month_dim, "month"))
+    )
+    if years is None or months is None or months.kind != "climatology":
+        return None
+    steps = np.add.outer(years.months // 12 * 12, months.months).ravel()
+    return year_dim, month_dim, Stamps.of_months(steps, years.calendar)
+
+
+def date_parts(parts: list[Part], source: Source, key: str, notes: Notes, period: Period = None) -> Dates:
     counts = [part.cube.shape[0] for part in parts]
     if source.start:
         dated = _from_start(source.start, parts, key, notes)
@@ -67,7 +104,13 @@ def date_parts(parts: list[Part], source: Source, key: str, notes: Notes) -> Dat
             "Put them in the file names (as _2018-01, or _01 for a climatology), or add `start: YYYY-MM` for months "
             "in a row, or `start: YYYY` for years."
         )
-    return make_dates([(p.header.name, s) for p, s in zip(parts, dated, strict=True)], source.stamps, key, notes)
+    if source.calendar:  # names and `start` have none of their own
+        dated = [stamps if stamps.in_calendar else replace(stamps, calendar=source.calendar) for stamps in dated]
+    files = [
+        DatedFile(part.header.name, stamps, daymet.drops_last_day_of_leap_years(part.header))
+        for part, stamps in zip(parts, dated, strict=True)
+    ]
+    return make_dates(files, source, key, notes, period)
 
 
 def date_of_npp(part: Part, source: Source, key: str, notes: Notes) -> Dates:
@@ -76,7 +119,7 @@ def date_of_npp(part: Part, source: Source, key: str, notes: Notes) -> Dates:
     if source.start or (lengths is not None and lengths[0] < 370):
         return date_parts([part], source, key, notes)
     if lengths is None and (year := year_of_map(name)):
-        return make_dates([(name, Stamps.of_years(np.array([year])))], None, key, notes)
+        return make_dates([DatedFile(name, Stamps.of_years(np.array([year])))], source, key, notes)
     return Dates.static()
 
 
@@ -108,6 +151,12 @@ def _from_names(parts: list[Part], key: str, notes: Notes) -> list[Stamps]:
     if counts == {12} and None not in years:
         notes.assume(f"{key}: the 12 steps of a file are January to December of the year in its name.")
         return [Stamps.of_months(12 * int(year or 0) + np.arange(12)) for year in years]
+    if counts <= {365, 366} and None not in years:
+        notes.assume(f"{key}: the steps of a file are days in a row from 1 January of the year in its name.")
+        return [
+            Stamps.of_days(int(year or 0), np.arange(part.cube.shape[0]))
+            for part, year in zip(parts, years, strict=True)
+        ]
     if counts == {12} and len(parts) == 1:
         notes.assume(f"{key}: its 12 undated steps are a climatology, January first.")
         return [Stamps.of_months(np.arange(12), climatology=True)]

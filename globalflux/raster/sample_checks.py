@@ -38,6 +38,8 @@ def take_sample(layer: Layer) -> Sample:
     """Maps from the start, the end and between; or strips of them, where whole maps cost too much."""
     slots = np.unique(layer.dates.slots)
     steps_in_slot = len(layer.dates.slots) // len(slots)
+    if (needed := layer.dates.is_needed(slots)).any():
+        slots = slots[needed]
     depth, height, _ = layer.chunks
     rows, columns = layer.grid.shape
     cost_of_row = columns * max(depth, steps_in_slot)

@@ -10,6 +10,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_serializer, model_validator
 
 from globalflux.errors import suggest
+from globalflux.grid.months import CALENDARS
 from globalflux.recipe.strict import Strict
 
 BUILTIN = "builtin"
@@ -48,11 +49,13 @@ class Source(Strict):
     path: Any = None
     variable: str | None = None
     units: str | None = None
+    crs: str | None = None
     scale: float = 1.0
     offset: float = 0.0
     missing: Annotated[list[float], BeforeValidator(as_list)] = []
     of: Annotated[Literal["land", "cell"] | None, BeforeValidator(lower_case)] = None
-    stamps: Literal["start", "end"] | None = None
+    stamps: Literal["start", "end", "bounds"] | None = None
+    calendar: str | None = None
     start: Annotated[str, Field(pattern=r"^\d{1,4}(-(0?[1-9]|1[0-2]))?$")] | None = None
     select: dict[str, float] = {}
     sum: list["Source"] | None = None
@@ -92,6 +95,13 @@ class Source(Strict):
         if not math.isfinite(number):
             raise ValueError(f"{path!r:.60} is no source.\nGive `builtin`, a number, a path or one DataArray.")
         return number
+
+    @field_validator("calendar")
+    @classmethod
+    def _known_calendar(cls, calendar: str | None) -> str | None:
+        if calendar is not None and lower_case(calendar) not in CALENDARS:
+            raise ValueError(f"'{calendar:.60}' is no calendar.\n{suggest(calendar, CALENDARS)}")
+        return calendar and CALENDARS[lower_case(calendar)]
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:

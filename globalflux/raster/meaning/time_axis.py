@@ -2,7 +2,9 @@
 
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import cftime
@@ -11,11 +13,29 @@ import numpy as np
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError, listing
 from globalflux.grid.months import CALENDARS, days_in
+from globalflux.raster.formats.cube import numbers
 from globalflux.raster.formats.header import Header, Variable
+from globalflux.raster.producers import cesm, iri
 
 _TIME_NAMES = ("time", "valid_time", "date", "month", "months", "year", "years", "t", "time_counter")
-END_STAMPED = ("TREFHT", "PRECC", "PRECL", "PRECT", "TSA", "TSOI", "H2OSOI")  # CESM's names
-_SINCE = re.compile(r"(\w+?)s?\s+since\s+(-?\d+)(?:-(\d+))?(?:-(\d+))?(.*)", re.IGNORECASE)
+_SINCE = re.compile(r"(\w+)\s+(?:since|after|from)\s+(-?\d+)(?:-(\d+))?(?:-(\d+))?(.*)", re.IGNORECASE)
+_CLOCK_AND_ZONE = re.compile(r"(.*?)\s*(?:([-+])(\d\d?):?(\d\d)?)?")
+_MEND = "If the steps are months in a row, add `start: YYYY-MM` to the source."
+_MONTHS_IN = {"month": 1, "mon": 1, "year": 12, "yr": 12, "common_year": 12}
+_SECONDS_IN = {
+    spelling: seconds
+    for spellings, seconds in (
+        ("week", 604_800),
+        ("day d", 86_400),
+        ("hour hr h", 3600),
+        ("minute min", 60),
+        ("second sec s", 1),
+        ("millisecond millisec msec ms", 1e-3),
+        ("microsecond microsec us", 1e-6),
+        ("nanosecond ns", 1e-9),
+    )
+    for spelling in spellings.split()
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +47,10 @@ class Stamps:
     lengths: Array | None = None  # days, where bounds give them
     lost_bounds: bool = False  # the axis names bounds that are not there
     end_stamper: bool = False  # the producer stamps a month at its end
+    outside_bounds: bool = False  # some stamp lies far from the step that its bounds enclose
+    calendar_named: bool = True
+    in_calendar: Callable[[str], "Stamps"] | None = None  # reads the axis anew, where it counts days or less
+    remark: str = ""  # what was assumed in reading it
 
     @classmethod
     def of_months(cls, months: Array, calendar: str = "standard", *, climatology: bool = False) -> "Stamps":
@@ -35,6 +59,12 @@ class Stamps:
     @classmethod
     def of_years(cls, years: Array, calendar: str = "standard") -> "Stamps":
         return cls(12 * np.asarray(years, int), np.zeros(len(years)), calendar, "yearly")
+
+    @classmethod
+    def of_days(cls, years: Array | int, days_into_year: Array) -> "Stamps":
+        dates = (np.asarray(years) - 1970).astype("M8[Y]") + days_into_year.astype("m8[D]")
+        months = dates.astype("M8[M]")
+        return cls(12 * 1970 + months.astype(int), (dates - months).astype(float))
 
     def __getitem__(self, index: slice) -> "Stamps":
         lengths = None if self.lengths is None else self.lengths[index]
@@ -57,87 +87,152 @@ def _is_time(label: Variable) -> bool:
     return marked or label.name.lower() in _TIME_NAMES
 
 
-def read_stamps(header: Header, time: Variable, variable: str) -> Stamps | None:
-    """None if the axis only counts its steps."""
-    values = np.atleast_1d(np.asarray(time.values))
-    unit = time.text("units").lower()
-    calendar = time.text("calendar").lower() or "standard"
+def read_stamps(
+    header: Header, time: Variable, variable: str, calendar: str | None = None, *, use_bounds: bool = True
+) -> Stamps | None:
+    """None if the axis only counts its steps. A `calendar` replaces the file's."""
+    if calendar is None and iri.counts_real_months(time):
+        stamps = read_stamps(header, time, variable, "standard", use_bounds=use_bounds)
+        return stamps and replace(stamps, remark=iri.REAL_MONTHS)
+    calendar = calendar or time.text("calendar").lower() or "standard"
     if calendar not in CALENDARS:
-        raise InputError(f"{header.name}: the calendar '{calendar}' is unknown.\nUse one of {listing(CALENDARS)}.")
-    calendar = CALENDARS[calendar]
+        raise InputError(
+            f"{header.name}: the calendar '{calendar}' is unknown.\n"
+            f"Add `calendar:` to the source, with one of {listing(dict.fromkeys(CALENDARS.values()))}."
+        )
+    values, unit = np.atleast_1d(np.asarray(time.values)), time.text("units").lower()
     if values.dtype.kind in "OUS":
         digits = [re.sub(r"\D", "", str(value))[:8] for value in values]
         if not all(digits):
             return None
         values = np.array(digits, float)
+    values = _unpacked(values, time)
     if not np.isfinite(values).all():
-        raise InputError(f"{header.name}: '{time.name}' has missing dates.\nCorrect the time axis.")
-    if since := _SINCE.fullmatch(unit):
-        try:
-            stamps = _elapsed(header, time, values, since, calendar)
-        except (ValueError, OverflowError) as error:
-            raise InputError(
-                f"{header.name}: its times in '{unit}' cannot be read ({error}).\n"
-                "If the steps are months in a row, add `start: YYYY-MM` to the source."
-            ) from error
-        community_model = re.search(r"\b(cam|clm|cesm|e3sm|elm|eam)\d*\b", header.text("source"))
-        return replace(stamps, end_stamper=bool(community_model) or variable in END_STAMPED)
-    return _numbered(values.astype(float), f"{time.name.lower()} {unit}", calendar)
+        raise InputError(f"{header.name}: '{time.name}' has missing dates.\n{_MEND}")
+    if not (since := _SINCE.fullmatch(unit)):
+        return _numbered(values, f"{time.name.lower()} {unit}", CALENDARS[calendar])
+    try:
+        bounds = _bounds(header, time, CALENDARS[calendar]) if use_bounds else None
+        return _elapsed(_Axis(header, time, variable, values, bounds, since), CALENDARS[calendar])
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{header.name}: its times in '{unit}' cannot be read ({error}).\n{_MEND}") from error
+
+
+def _unpacked(values: Array, variable: Variable) -> Array:
+    scale, offset = numbers(variable, "scale_factor") or [1], numbers(variable, "add_offset") or [0]
+    return np.asarray(values, float) * scale[0] + offset[0]
 
 
 def _bounds(header: Header, time: Variable, calendar: str) -> Array | None:
     """In the time axis's own unit; xarray may give the bounds another."""
     if (stated := header.bounds_of(time)) is None:
         return None
-    bounds = np.sort(np.asarray(stated.values, float).reshape(-1, 2), axis=1)
+    bounds = np.sort(_unpacked(np.asarray(stated.values), stated).reshape(-1, 2), axis=1)
     if " since " in (own := stated.text("units")) and own != time.text("units"):
-        return np.asarray(cftime.date2num(cftime.num2date(bounds, own, calendar), time.text("units")), float)
-    return bounds
+        bounds = np.asarray(cftime.date2num(cftime.num2date(bounds, own, calendar), time.text("units")), float)
+    return bounds if np.all((bounds[:, 0] < bounds[:, 1]) & (np.abs(bounds) < 1e19).all(axis=1)) else None
 
 
-def _elapsed(header: Header, time: Variable, values: Array, since: re.Match[str], calendar: str) -> Stamps:
-    step, year, month, day = since[1], int(since[2]), int(since[3] or 1), int(since[4] or 1)
-    bounds = _bounds(header, time, calendar)
-    if bounds is not None and not np.all((bounds[:, 0] < bounds[:, 1]) & (np.abs(bounds) < 1e19).all(axis=1)):
-        bounds = None
-    climatology = "climatology" in time.attrs or "climo_period" in time.attrs
-    averaged_by_cdo = len(values) == 12 and re.search(r"cdo.*\s-?ymon(mean|avg)\s", header.text("history"))
-    climatology = climatology or bool(averaged_by_cdo)
-    if step in ("month", "year", "common_year"):
-        elapsed = values if bounds is None or climatology else bounds.mean(axis=1)
-        months = 12 * year + max(month, 1) - 1 + np.floor(elapsed * (1 if step == "month" else 12) + 0.01).astype(int)
-        if step != "month" and np.all(np.diff(months) % 12 == 0):
-            return Stamps.of_years(months // 12, calendar)
-        return Stamps.of_months(months % 12 if climatology else months, calendar, climatology=climatology)
-    if year < 1 and calendar in ("standard", "julian"):
+@dataclass(frozen=True)
+class _Axis:
+    """A time axis that counts from a date."""
+
+    header: Header
+    time: Variable
+    variable: str
+    values: Array
+    bounds: Array | None
+    since: re.Match[str]
+
+    @property
+    def step(self) -> str:
+        return self.since[1] if self.since[1] in _SECONDS_IN else self.since[1].removesuffix("s")
+
+    @property
+    def origin(self) -> tuple[int, int, int]:
+        return int(self.since[2]), max(int(self.since[3] or 1), 1), max(int(self.since[4] or 1), 1)
+
+    @property
+    def middles(self) -> Array:
+        """CDO bounds a mean of daily values by its first and last stamp, so the middle is the safe point."""
+        return self.values if self.bounds is None else self.bounds.mean(axis=1)
+
+    @property
+    def is_climatology(self) -> bool:
+        if "climatology" in self.time.attrs or "climo_period" in self.time.attrs:
+            return True
+        if len(self.values) == 12 and re.search(r"cdo.*\s-?ymon(mean|avg)\s", self.header.text("history")):
+            return True
+        if self.bounds is None or self.step not in _SECONDS_IN or not 1 < len(self.values) <= 12:
+            return False
+        starts, ends = self.bounds.T * _SECONDS_IN[self.step] / 86_400
+        span_the_same_years = np.all(starts[1:] < ends[:-1] - (ends - starts)[1:] / 2)
+        return bool(span_the_same_years and np.all(ends - starts > 300))
+
+
+def _elapsed(axis: _Axis, calendar: str) -> Stamps:
+    if axis.step in _MONTHS_IN:
+        stamps = _counted_in_months(axis, calendar)
+    elif axis.step in _SECONDS_IN:
+        stamps = _counted_in_seconds(axis, calendar)
+    else:
+        raise ValueError(f"'{axis.step}' is no unit of time")
+    return replace(stamps, end_stamper=cesm.stamps_month_ends(axis.header, axis.variable))
+
+
+def _counted_in_months(axis: _Axis, calendar: str) -> Stamps:
+    year, month, _ = axis.origin
+    climatology, step = axis.is_climatology, _MONTHS_IN[axis.step]
+    months = 12 * year + month - 1 + np.floor((axis.values if climatology else axis.middles) * step + 0.01).astype(int)
+    if step == 12 and np.all(np.diff(months) % 12 == 0):
+        return Stamps.of_years(months // 12, calendar)
+    return Stamps.of_months(months % 12 if climatology else months, calendar, climatology=climatology)
+
+
+def _counted_in_seconds(axis: _Axis, calendar: str) -> Stamps:
+    if axis.origin[0] < 1 and calendar in ("standard", "julian"):
         calendar = "proleptic_gregorian"  # the others have no year 0
-    unit = f"{step}s since {year:04d}-{max(month, 1):02d}-{max(day, 1):02d}{since[5].upper()}"
-
-    def moments_of(numbers: Array) -> Array:
-        with warnings.catch_warnings(action="ignore"):
-            return np.asarray(cftime.num2date(numbers, unit, calendar, has_year_zero=year < 1 or None))
-
-    lengths = None
-    if bounds is not None:
-        one_step = moments_of(np.array([0, 1]))
-        lengths = np.diff(bounds)[:, 0] * (one_step[1] - one_step[0]).total_seconds() / 86_400
-        if (
-            len(values) <= 12
-            and np.all(lengths > 300)
-            and np.all(bounds[1:, 0] < bounds[:-1, 1] - np.diff(bounds)[1:, 0] / 2)
-        ):
-            climatology = climatology or len(values) > 1  # each step spans the same years
-        # CDO bounds a mean of daily values by its first and last stamp, so the middle is the safe point.
-        values = values if climatology else bounds.mean(axis=1)
-    moments = moments_of(values)
-    months = np.array([12 * each.year + each.month - 1 for each in moments])
-    days = np.array([each.day - 1 + (each.hour + each.minute / 60 + each.second / 3600) / 24 for each in moments])
-    if time.dtype == np.float32:  # too coarse to hold midnight exactly
+    months, days = _months_and_days(axis, axis.values if axis.is_climatology else axis.middles, calendar)
+    if axis.time.dtype == np.float32:  # too coarse to hold midnight exactly
         late = days_in(months, calendar) - days < 0.01
         months, days = months + late, np.where(late, 0, days)
-    if climatology:
+    if axis.is_climatology:
         return Stamps.of_months(months % 12, calendar, climatology=True)
-    return Stamps(months, days, calendar, "dated", lengths, lost_bounds=bounds is None and bool(time.text("bounds")))
+    stamps = Stamps(
+        months,
+        days,
+        calendar,
+        calendar_named=bool(axis.time.text("calendar")),
+        in_calendar=partial(_elapsed, axis),
+    )
+    if axis.bounds is None:
+        return replace(stamps, lost_bounds=bool(axis.time.text("bounds")))
+    day = 86_400 / _SECONDS_IN[axis.step]
+    lengths = np.diff(axis.bounds)[:, 0] / day
+    beyond = np.abs(axis.values - axis.middles) / day - lengths / 2
+    return replace(stamps, lengths=lengths, outside_bounds=bool(np.any(beyond > np.maximum(1.5, lengths / 4))))
+
+
+def _months_and_days(axis: _Axis, elapsed: Array, calendar: str) -> tuple[Array, Array]:
+    """On the clock of the zone that the unit names, unless the steps begin at midnight in UTC."""
+    year, month, day = axis.origin
+    found = _CLOCK_AND_ZONE.fullmatch(axis.since[5].upper())
+    assert found is not None
+    clock, sign, hours, minutes = found.groups("0")
+    unit = f"seconds since {year:04d}-{month:02d}-{day:02d}{clock}"
+    ahead = (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
+
+    def moments(seconds: Array) -> Array:
+        with warnings.catch_warnings(action="ignore"):
+            return np.asarray(cftime.num2date(np.round(seconds), unit, calendar, has_year_zero=year < 1 or None))
+
+    seconds = elapsed * _SECONDS_IN[axis.step]
+    first_in_utc = moments(seconds[:1] - ahead)[0]
+    if (first_in_utc.day, first_in_utc.hour, first_in_utc.minute) == (1, 0, 0):
+        seconds = seconds - ahead
+    dates = moments(seconds)
+    months = np.array([12 * each.year + each.month - 1 for each in dates])
+    return months, np.array([each.day - 1 + (each.hour + each.minute / 60 + each.second / 3600) / 24 for each in dates])
 
 
 def _numbered(values: Array, label: str, calendar: str) -> Stamps | None:
