@@ -7,6 +7,7 @@ from typing import Any
 from globalflux.api.run import prepare
 from globalflux.comparison.plan import prepare_comparisons
 from globalflux.core.notes import Tally
+from globalflux.engine.difference_maps import difference_stems
 from globalflux.engine.plan import BLOCK_SIZE, needs_unpacking
 from globalflux.engine.schedule import thread_count
 from globalflux.raster.land import Land
@@ -48,7 +49,7 @@ def dry_run(
         prepare_comparisons(checked.compare)
     grid = job.domain.inside
     rows = grid.rows(slice(None, None, max(1, grid.shape[0] // 45)))
-    land_cells = grid.size * float((Land(job.land, Tally()).area(rows) > 0).mean())
+    land_cells = grid.size * float((Land(job.land, Tally(), rows).area(rows) > 0).mean())
     band_cells = min(plan.rows * grid.shape[1], land_cells)
     months = max(span.count for span in plan.spans)
     block = 4 * band_cells * (months * (len(job.drivers) + 1) + 12 * _ARRAYS_OF_A_YEAR) + 50e6
@@ -59,6 +60,7 @@ def dry_run(
             land_cells * _BYTES_A_VALUE[each] * (years if each == "geotiff" else steps) for each in job.formats
         )
         output += _BYTES_A_ROW * len(job.zones) * (steps + years) + 8 * land_cells
+    output += land_cells * sum(_BYTES_A_VALUE[each] for each in job.formats) * len(difference_stems(job))
     unpacked = sum(
         layer.grid.size * len(layer.dates.slots) * layer.pieces[0].cube.dtype.itemsize
         for layer in job.layers

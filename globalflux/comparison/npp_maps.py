@@ -16,8 +16,8 @@ from globalflux.store.palette import BROWN_GREEN, RATIO_PALETTE, Palette, differ
 from globalflux.store.summary import Summary, flux_map
 
 ROUGH_BALANCE = (
-    "NPP minus heterotrophic respiration is only a rough balance, and no estimate of the land's carbon sink. It is a "
-    "small difference between two large numbers from unrelated models, and the error of either can exceed it. The "
+    "NPP minus heterotrophic respiration is only a rough balance, and no estimate of the land's carbon sink. It is the "
+    "difference between two large numbers from unrelated models, and the error of either can exceed it. The "
     "heterotrophic part comes from one relation for all ecosystems (Bond-Lamberty et al. 2004, taken second-hand). "
     "Fire, harvest, grazing, the decay of dead wood and the carbon that rivers carry away are not in it."
 )
