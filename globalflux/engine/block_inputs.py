@@ -7,6 +7,7 @@ import numpy as np
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Tally
 from globalflux.core.quantities import PRECIPITATION, PRECIPITATION_FACTOR
+from globalflux.engine.coverage import Coverage, run_land
 from globalflux.engine.fixed_maps import share_values
 from globalflux.engine.plan import Block
 from globalflux.engine.sums import ZoneSums
@@ -14,8 +15,8 @@ from globalflux.engine.work import Work
 from globalflux.grid.band import Band
 from globalflux.grid.months import Timeline
 from globalflux.raster.inputs import Input
-from globalflux.raster.land import STATIC, Land
-from globalflux.raster.regridding import driver_values
+from globalflux.raster.land import STATIC, Mask
+from globalflux.raster.regridding import Gaps, driver_values
 from globalflux.store.archive import reading
 from globalflux.store.summary import load_band
 
@@ -32,6 +33,7 @@ class BlockInputs:
     drivers: dict[str, Array]  # by name, on the live cells
     changes: dict[str, Array]  # by key, on the live cells; a plain number is one row of one cell
     shares: dict[str, Array]  # by key, on all the land
+    coverage: Coverage
     sums: ZoneSums
 
     def during(self, year: Timeline, values: Array) -> Array:
@@ -51,14 +53,15 @@ class BlockInputs:
 def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     job, span = work.job, work.plan.spans[block.span]
     with reading(work.band_path(block.band)) as archive:
-        band = load_band(archive)
+        band, usual_masks = load_band(archive), archive.json("masks")
     grid = job.domain.inside.rows(band.rows)
+    gaps: Gaps = {}
 
     def read(name: str, given: Input, months: Array, cells: Array) -> dict[str, Array]:
         if not (job.remembers_rain and given.quantity in (PRECIPITATION, PRECIPITATION_FACTOR)):
-            return {name: driver_values(given, months, grid, cells, tally)}
+            return {name: driver_values(given, months, grid, cells, tally, gaps)}
         before = job.month_before(given) if block.span == 0 else span.first - 1
-        values = driver_values(given, np.r_[before, months], grid, cells, tally)
+        values = driver_values(given, np.r_[before, months], grid, cells, tally, gaps)
         return {name: values[1:], PREVIOUS + name: values[:-1]}
 
     drivers: dict[str, Array] = {}
@@ -74,9 +77,11 @@ def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     for key, change in job.changes.items():
         cells = band.cells[live] if change.terms else np.zeros(1, int)
         changes |= read(key, change, STATIC if change.static else span.months, cells)
-    land = Land(job.land, Tally())
+    land, layers = run_land(job, grid, Tally()), {layer.key: layer for layer in job.layers}
+    with_data = land.within(*(Mask(layers[key], tuple(slots)) for key, slots in usual_masks.values()))
     shares = {
-        key: band.maps[key][None] if share.static else share_values(share, span.months, land, grid, band, tally)
+        key: band.maps[key][None] if share.static else share_values(share, span.months, land, with_data, band, tally)
         for key, share in job.shares.items()
     }
-    return BlockInputs(span, band, live, drivers, changes, shares, ZoneSums(band.zones, live))
+    coverage = Coverage(job, band, land, gaps, list(usual_masks), live)
+    return BlockInputs(span, band, live, drivers, changes, shares, coverage, ZoneSums(band, live))

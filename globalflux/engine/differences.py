@@ -18,8 +18,12 @@ def on_common_land(pair: list[tuple[Scenario, Array]], inputs: BlockInputs) -> A
         if all(np.all(area == inputs.sums.live_km2) for _, area, _ in own):
             totals[:, index] = [_days(year, len(daily)) @ daily for daily, _, _ in own]
         else:  # one of them has gaps, which its sums cannot place
-            fluxes = [ScenarioYear(each, inputs, year).daily_flux() for each, _ in pair]
-            integrate = inputs.sums.ignoring(gaps := np.isnan(fluxes[0]) | np.isnan(fluxes[1]))
+            both = [ScenarioYear(each, inputs, year) for each, _ in pair]
+            fluxes = [each.daily_flux() for each in both]
+            gaps, covered = np.isnan(fluxes[0]) | np.isnan(fluxes[1]), None
+            if any(each.covered is not None for each in both):
+                covered = np.minimum(*(inputs.sums.land_km2 if each.covered is None else each.covered for each in both))
+            integrate = inputs.sums.integrator(gaps, covered)
             totals[:, index] = [
                 _days(year, len(gaps)) @ integrate(np.broadcast_to(each, gaps.shape)) for each in fluxes
             ]

@@ -5,12 +5,14 @@ import numpy as np
 from globalflux.core import limits
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
-from globalflux.grid.cells import Grid
+from globalflux.grid.cells import Grid, check_size
 from globalflux.grid.domain import Domain, box, make_domain
+from globalflux.grid.mesh import Mesh
 from globalflux.grid.months import Timeline, climatology_calendar, days_in, month_label
 from globalflux.grid.regrid import Overlap
 from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer
+from globalflux.raster.regridding import overlap_of
 from globalflux.recipe.schema import Recipe
 
 _DEFAULT_DEGREES = 0.5
@@ -19,20 +21,28 @@ _DEFAULT_DEGREES = 0.5
 def choose_domain(recipe: Recipe, drivers: list[Input], land: Input, maps: list[Input], notes: Notes) -> Domain:
     climate = [layer for each in drivers for layer in each.layers]
     own = climate[0].grid if climate else Grid.globe(recipe.grid or _DEFAULT_DEGREES)
+    mesh, own = (own, own.cover(recipe.grid)) if isinstance(own, Mesh) else (None, own)
     boxes = [] if recipe.region is None else [box(**recipe.region.model_dump())]
     domain = make_domain(Grid.globe(recipe.grid), own, *boxes) if recipe.grid else make_domain(own, *boxes)
+    check_size(*domain.grid.shape, f"the run's grid of {domain.grid.degrees:g} degrees")
     for layer in climate + [layer for each in (land, *maps) for layer in each.layers]:
-        overlap = Overlap.of(layer.grid, domain.inside)
-        if overlap.empty:
+        if overlap_of(layer, domain.inside).empty:
             raise InputError(
                 f"{layer.key} ({layer.grid.describe()}) does not overlap the run's grid ({domain.grid.describe()}).\n"
                 "Give inputs for the same region."
             )
-        if not overlap.nested or abs(layer.grid.lat.step / domain.grid.lat.step - 1) > 0.01:
+        if isinstance(layer.grid, Mesh):
+            degrees = f"{domain.grid.degrees:.3g} degrees of latitude and longitude"
+            notes.assume(f"{layer.key} is regridded by area from {layer.grid.kind} grid to {degrees}.")
+        elif (
+            not Overlap.of(layer.grid, domain.inside).nested or abs(layer.grid.degrees / domain.grid.degrees - 1) > 0.01
+        ):
             steps = f"{layer.grid.lat.step:.3g} x {layer.grid.lon.step:.3g}"
             notes.assume(f"{layer.key} is regridded by area from its {steps} degrees to the run's grid.")
-        if layer in land.layers and (covered := overlap.pieces.total_area / domain.inside.total_area) < 0.99:
-            notes.warn(f"{layer.key} covers {covered:.0%} of the run's grid; the rest counts as sea.")
+        if layer in land.layers and not layer.grid.matches(mesh):
+            extent = layer.grid.cover() if isinstance(layer.grid, Mesh) else layer.grid
+            if (covered := Overlap.of(extent, domain.inside).pieces.total_area / domain.inside.total_area) < 0.99:
+                notes.warn(f"{layer.key} covers {covered:.0%} of the run's grid; the rest counts as sea.")
     if land.constant == 1 and not land.terms:
         notes.assume("Every cell counts as all land, so totals are too high wherever the climate covers sea or coast.")
     return domain

@@ -45,7 +45,7 @@ def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output"
             continue
         this = ScenarioYear(scenario, inputs, year)
         flux = this.daily_flux()
-        sums.append(inputs.sums(flux))
+        sums.append(inputs.sums(flux, this.covered))
         moved_km2 += this.moved_km2()
         output.write_steps(year, flux)
         if year.count == 12:
@@ -56,7 +56,7 @@ def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output"
         if scenario.fitted:
             by_climate = by_climate + sum_by_climate(scenario.fitted.climates, this.drivers, flux, this.days, land_km2)
         if scenario.draws:
-            integrate = inputs.sums.ignoring(np.isnan(flux))
+            integrate = inputs.sums.integrator(np.isnan(flux), this.covered)
             draws.append(np.array([integrate(this.daily_flux(draw)) for draw in scenario.draws]))
     series = {"sums": sums, "draws": draws, "covers": covers}
     joined = {name: np.concatenate(years, axis=1) for name, years in series.items()}

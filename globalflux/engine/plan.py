@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 from globalflux.engine.job import Job
+from globalflux.grid.mesh import Mesh
 from globalflux.grid.months import Timeline
 from globalflux.raster.formats.xarray import MemoryArray
 from globalflux.raster.layer import Layer
@@ -71,6 +72,8 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
 
 def _source_rows(layer: Layer, job: Job) -> float:
     """How many of a layer's rows lie in one row of the run."""
+    if isinstance(layer.grid, Mesh):
+        return layer.grid.shape[0] / job.domain.grid.shape[0]
     return job.domain.grid.lat.step / layer.grid.lat.step
 
 

@@ -32,19 +32,23 @@ class ScenarioYear:
     def __init__(self, scenario: Scenario, inputs: BlockInputs, year: Timeline) -> None:
         self.scenario, self.inputs, self.year = scenario, inputs, year
         self.drivers, self.days = {name: self._driver(name) for name in scenario.blend.model.drivers}, year.days
+        self.covered = inputs.coverage.km2(scenario, year.months)
         if scenario.annual:
+            self.covered = None if self.covered is None else self.covered.min(axis=0, keepdims=True)
             self.drivers, self.days = annual_drivers(self.drivers, year.days), year.days.sum(keepdims=True)
 
     def daily_flux(self, parameters: Parameters | None = None) -> Array:
         """In g C m-2 d-1, with the scenario's own parameters or one of its draws."""
         flux = self._flux_of(parameters or self.scenario.blend.parameters)
+        if self.covered is not None:  # each driver may have values in the cell, but not on the same land
+            flux = np.where(self.covered > 0, flux, np.float32(np.nan))
         return flux / np.float32(self.days[0]) if self.scenario.annual else flux
 
     def cover_km2(self) -> Array:
         """The year's mean area of each cover, as (covers, zones). All land counts, with climate data or without."""
         shares, weights = self._divided[0], self.year.days / self.year.days.sum()
         means = [shares[name][0] if len(shares[name]) == 1 else weights @ shares[name] for name in COVERS]
-        return np.array([self.inputs.band.zones @ mean for mean in means])
+        return np.array([self.inputs.band.all_zones @ mean for mean in means])
 
     def moved_km2(self) -> Array:
         """The land that each of the scenario's conversions moves."""

@@ -6,32 +6,51 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, ratio
+from globalflux.grid.band import Band
 
 
 class ZoneSums:
-    """`zones` holds km2 of land as (zones, cells), all the land first. Only the `live` cells can have data."""
+    """Sums over a band's zones, of which the first is all the land. Only the `live` cells can have data.
 
-    def __init__(self, zones: sparse.csc_array, live: Array) -> None:
-        self.to_parts, self.to_zones = _factored(zones if live.all() else zones[:, live])
-        self.live_km2, self.dead_km2 = zones @ live.astype(float), zones @ (~live).astype(float)
+    Values are (steps, live cells). `covered` is the km2 of each that they hold for, where that is not the band's land.
+    """
 
-    def integrate(self, values: Array) -> Array:
-        """From (steps, live cells) without gaps to (steps, zones), in value x km2."""
-        return (self.to_zones @ (self.to_parts @ values.T.astype(np.float64, order="C"))).T
+    def __init__(self, band: Band, live: Array) -> None:
+        self.to_parts, self.to_zones = _factored(band.zones if live.all() else band.zones[:, live])
+        self.land_km2, self.outside = band.land_km2[live], None if band.outside is None else band.outside[:, live]
+        self.live_km2, self.dead_km2 = band.zones @ live.astype(float), band.zones @ (~live).astype(float)
+        if band.outside is not None:
+            self.dead_km2 += band.outside.sum(axis=1)
 
-    def ignoring(self, gaps: Array) -> Callable[[Array], Array]:
-        """`integrate`, for values that are missing in these places."""
-        return (lambda values: self.integrate(np.where(gaps, 0, values))) if gaps.any() else self.integrate
+    def integrator(self, gaps: Array, covered: Array | None) -> Callable[[Array], Array]:
+        """A function from values that are missing in `gaps` to (steps, zones), in value x km2."""
+        if covered is None:
+            return (lambda values: self._integrate(np.where(gaps, 0, values))) if gaps.any() else self._integrate
+        inside = np.minimum(covered / self.land_km2, 1)
 
-    def __call__(self, values: Array) -> Array:
+        def integrate(values: Array) -> Array:
+            values = np.where(gaps, 0, values)
+            sums = self._integrate(values * inside)
+            if self.outside is None:
+                return sums
+            beyond = ratio(np.maximum(covered - self.land_km2, 0), self.outside[[0]].toarray(), 0)
+            return sums + (self.outside @ (values * np.minimum(beyond, 1)).T).T
+
+        return integrate
+
+    def __call__(self, values: Array, covered: Array | None) -> Array:
         """The integral, the area with data and the area without, as (3, steps, zones)."""
         gaps = np.isnan(values)
-        if not gaps.any():
-            return np.stack(np.broadcast_arrays(self.integrate(values), self.live_km2, self.dead_km2))
-        return np.stack(
-            [self.integrate(np.where(gaps, 0, values)), self.integrate(~gaps), self.dead_km2 + self.integrate(gaps)]
-        )
+        if covered is None and not gaps.any():
+            return np.stack(np.broadcast_arrays(self._integrate(values), self.live_km2, self.dead_km2))
+        integrate = self.integrator(gaps, covered)
+        area = integrate(~gaps)
+        lost = self._integrate(gaps) if covered is None else self.live_km2 - area
+        return np.stack([integrate(values), area, np.maximum(self.dead_km2 + lost, 0)])
+
+    def _integrate(self, values: Array) -> Array:
+        return (self.to_zones @ (self.to_parts @ values.T.astype(np.float64, order="C"))).T
 
 
 def _factored(zones: sparse.csc_array) -> tuple[sparse.csr_array, sparse.csr_array]:

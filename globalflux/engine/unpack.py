@@ -11,12 +11,12 @@ from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Plan, needs_unpacking
-from globalflux.grid.regrid import Overlap
 from globalflux.raster.formats.cube import Cube
 from globalflux.raster.formats.header import Window, assemble, chunk_corners
 from globalflux.raster.formats.xarray import MemoryArray
 from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer, Piece, blamed_on
+from globalflux.raster.regridding import overlap_of
 from globalflux.raster.zones.classes import Classes
 
 
@@ -78,7 +78,7 @@ def _tiled(layer: Layer, job: Job, plan: Plan, folder: Path, tiles: list[Tile]) 
     held, wanted = np.unique(dates.slots), dates.slot_of(job.timeline.months)
     first, last = np.clip(np.searchsorted(held, [wanted.min(), wanted.max()]) + np.array([-1, 1]), 0, len(held) - 1)
     needed = dates[(dates.slots >= held[first]) & (dates.slots <= held[last])]
-    rows, columns = Overlap.of(layer.grid, job.domain.grid).window()
+    rows, columns = overlap_of(layer, job.domain.grid).window()
     pieces = list(layer.pieces)
     for index in np.unique(needed.pieces) if len(rows) and len(columns) else []:
         piece = pieces[index]

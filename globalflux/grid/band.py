@@ -18,6 +18,11 @@ class Band:
     land_km2: Array
     zones: sparse.csc_array  # km2 of land, as (zones, cells)
     maps: dict[str, Array] = field(default_factory=dict)  # a value for each cell
+    outside: sparse.csc_array | None = None  # like `zones`: the further land of cells that have data on only a part
+
+    @property
+    def all_zones(self) -> sparse.csc_array:
+        return self.zones if self.outside is None else self.zones + self.outside
 
     def spread(self, values: Array) -> Array:
         """Values of the cells as a map of the band, missing at sea."""

@@ -83,7 +83,9 @@ class Grid:
     def globe(cls, degrees: float) -> Self:
         """Square cells from the north pole and 180 W. If they do not fit evenly, the last are cut short."""
         rows, columns = (int(np.ceil(span / degrees - 1e-3)) for span in (180, 360))
-        check_size(rows, columns, f"a grid of {degrees:g} degrees")
+        limits.enforce(
+            columns, limits.GLOBE_SIDE, f"cells round the globe at {degrees:g} degrees", "Use a coarser grid."
+        )
         if abs(columns * degrees - 360) < 1e-3 * degrees:
             degrees = 360 / columns
         lat = np.maximum(90 - degrees * np.arange(rows + 1), -90)
@@ -97,6 +99,11 @@ class Grid:
     @property
     def size(self) -> int:
         return len(self.lat) * len(self.lon)
+
+    @property
+    def degrees(self) -> float:
+        """The side of a typical cell."""
+        return self.lat.step
 
     @property
     def even(self) -> bool:
@@ -127,8 +134,10 @@ class Grid:
         west = self.lon.lower[0]
         return self.lat.locate(latitude), self.lon.locate((longitude - west) % 360 + west)
 
-    def matches(self, other: "Grid") -> bool:
-        return self is other or (self.lat.matches(other.lat) and self.lon.matches(other.lon))
+    def matches(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Grid) and self.lat.matches(other.lat) and self.lon.matches(other.lon)
+        )
 
     def describe(self) -> str:
         steps = f"{self.lat.step:.4g} x {self.lon.step:.4g} degrees{'' if self.even else ', uneven'}"

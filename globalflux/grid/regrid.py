@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from globalflux.core.arrays import Array
+from globalflux.core.arrays import Array, counting_up
 from globalflux.grid.cells import TOLERANCE, Axis, Grid
 
 
@@ -39,8 +39,8 @@ def cut(target: Axis, source: Axis, *, circular: bool = False) -> Cuts:
     lower, upper = (source.lower[order] + shifts).ravel(), (source.upper[order] + shifts).ravel()
     first = np.searchsorted(np.maximum.accumulate(upper), target.lower, side="right")
     counts = np.maximum(np.searchsorted(lower, target.upper, side="left") - first, 0)
-    cells = np.repeat(np.arange(len(target)), counts)
-    met = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - first, counts)
+    cells, number = counting_up(counts)
+    met = first[cells] + number
     pieces = Axis.between(np.maximum(target.lower[cells], lower[met]), np.minimum(target.upper[cells], upper[met]))
     # A sliver left by rounding would lend a missing cell its neighbour's value.
     narrowest = np.minimum(target.widths[cells], (upper - lower)[met])
@@ -72,6 +72,13 @@ class Overlap:
     @property
     def nested(self) -> bool:
         return self.rows.nested and self.columns.nested
+
+    def fills(self, target: Grid) -> bool:
+        """Whether each target cell lies wholly in one source cell, or else wholly outside them all."""
+        pairs = ((self.rows, target.lat), (self.columns, target.lon))
+        return self.nested and all(
+            np.all(axis.widths[cuts.target] - cuts.pieces.widths < 2 * TOLERANCE) for cuts, axis in pairs
+        )
 
     def strips(self, source_rows: int) -> list["Overlap"]:
         """The overlap in parts that each need at most so many source rows."""

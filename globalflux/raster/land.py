@@ -1,96 +1,135 @@
-"""Land area, and shares of it, on any grid. Areas survive because every share is weighted by its own land."""
+"""Land area on any grid: all of it, or only that on which some layers have values."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from globalflux.core.arrays import Array, ratio
+from globalflux.core.arrays import Array
 from globalflux.core.notes import Tally
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
+from globalflux.grid.mesh import Mesh
+from globalflux.grid.mesh_overlap import MeshOverlap, Outline
 from globalflux.grid.regrid import Overlap
 from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer
-from globalflux.raster.regridding import read_maps, strips, through_time
+from globalflux.raster.regridding import read_maps, row_strips, strips
 
 STATIC = np.zeros(1, int)
 _REMEMBERED_GRIDS = 4
 
 
+@dataclass(frozen=True)
+class Mask:
+    """Where a layer has values in all of some slots. With no slots, where it has cells."""
+
+    layer: Layer
+    slots: tuple[int, ...] = ()
+
+    def valid(self, rows: Array, columns: Array) -> Array:
+        valid = np.ones((len(rows), len(columns)), bool)
+        for values in read_maps(self.layer, np.array(self.slots, int), rows, columns, Tally()):
+            valid &= ~np.isnan(values)
+        return valid
+
+
+@dataclass(frozen=True, eq=False)
 class Land:
-    def __init__(self, fraction: Input, tally: Tally) -> None:
-        self.fraction, self.tally = fraction, tally
-        self._recent: list[tuple[Grid, Array]] = []
+    """The land within all of the `masks`. With any, it is asked only about grids that lie in its `extent`."""
+
+    fraction: Input
+    tally: Tally
+    extent: Grid
+    masks: tuple[Mask, ...] = ()
+    _recent: list[tuple[Grid, Array]] = field(default_factory=list, init=False)
+
+    def within(self, *masks: Mask) -> "Land":
+        return replace(self, tally=Tally(), masks=(*self.masks, *masks))
+
+    @cached_property
+    def unmasked(self) -> "Land":
+        return replace(self, masks=()) if self.masks else self
+
+    @property
+    def finest(self) -> Layer | None:
+        """The layer of latitude and longitude that says most about where in a cell the land lies."""
+        layers = [
+            each
+            for each in (*self.fraction.layers, *(mask.layer for mask in self.masks))
+            if isinstance(each.grid, Grid)
+        ]
+        return min(layers, key=lambda layer: layer.grid.degrees, default=None)
 
     def area(self, grid: Grid) -> Array:
         """Each cell's land in km2. A missing land fraction is 0."""
         for known, area in self._recent:
             if known.matches(grid):
                 return area
-        area = self.fraction.constant * grid.areas()
-        for weight, layer in self.fraction.terms:
-            for strip in strips(layer, Overlap.of(layer.grid, grid)):
-                (values,) = read_maps(layer, STATIC, *strip.window(), self.tally)
-                area += weight * strip.integrator()(np.fmax(values, 0, out=values))
+        area = self._area_in(grid, [mask for mask in self.masks if isinstance(mask.layer.grid, Grid)])
         if len(self.fraction.terms) > 1 and np.any(area > 1.02 * grid.areas()):
             raise InputError(f"{self.fraction.key}: its members add up to more than 1.\nCheck them.")
-        self._recent = [(grid, area), *self._recent[:_REMEMBERED_GRIDS]]
+        self._recent[:] = [(grid, area), *self._recent[:_REMEMBERED_GRIDS]]
         return area
 
-    def under(self, layer: Layer, slots: Array, grid: Grid) -> Iterator[tuple[Overlap, int, Array]]:
-        """A layer's values on the pieces into which it cuts a grid: for each strip and slot's index, one map."""
-        for strip in strips(layer, Overlap.of(layer.grid, grid)):
-            for index, values in enumerate(
-                read_maps(layer, slots, strip.rows.source, strip.columns.source, self.tally)
-            ):
-                yield strip, index, values
-
-
-@dataclass(frozen=True)
-class Shares:
-    values: Array  # of each cell's land, as (months or 1, cells)
-    missing_km2: float  # land without a value, which counts as 0; the largest of the months
-    excess_km2: float  # beyond the land that is there
-
-
-def land_shares(share: Input, months: Array, land: Land, grid: Grid, cells: Array, land_km2: Array) -> Shares:
-    months = STATIC if share.static else months
-    amount, missing = np.tile(share.constant * land_km2, (len(months), 1)), 0.0
-    for weight, layer in share.terms:
-        known_areas: list[Array] = []
-
-        def covered(slots: Array, layer: Layer = layer, known_areas: list[Array] = known_areas) -> Array:
-            area, known = _covered(layer, slots, land, grid, cells)
-            known_areas.append(known)
+    def _area_in(self, grid: Grid, masks: list[Mask]) -> Array:
+        """Each mask of latitude and longitude cuts the grid into pieces that it either keeps or drops."""
+        if not masks:
+            area = (
+                self.fraction.constant * grid.areas() * self._inside_meshes(grid)
+                if self.fraction.constant
+                else np.zeros(grid.shape)
+            )
+            for weight, layer in self.fraction.terms:
+                area += weight * self._area_from(layer, grid)
             return area
+        area, layer = np.zeros(grid.size), masks[0].layer
+        assert isinstance(layer.grid, Grid)
+        for strip in row_strips(layer, Overlap.of(layer.grid, grid)):
+            valid = masks[0].valid(strip.rows.source, strip.columns.source)
+            area += strip.collect(valid * self._area_in(strip.pieces, masks[1:]))
+        return area.reshape(grid.shape)
 
-        amount += weight * through_time(layer, months, covered)
-        missing = max(missing, float(land_km2.sum() - known_areas[0].min()))
-    values = amount / land_km2
-    if not any(layer.of_cell for layer in share.layers) and np.any(values > 1 + share.quantity.slack):
-        raise InputError(f"{share.key}: its members add up to {values.max():.3g}, more than all the land.\nCheck them.")
-    excess = float(np.maximum(amount - land_km2, 0).sum(axis=1).max())
-    return Shares(np.minimum(values, 1).astype(np.float32), missing, excess)
+    def _area_from(self, layer: Layer, grid: Grid) -> Array:
+        area = np.zeros(grid.shape)
+        for strip in strips(layer, grid):
+            if isinstance(strip, Overlap) and self._outlines:
+                (values,) = read_maps(layer, STATIC, strip.rows.source, strip.columns.source, self.tally)
+                km2 = np.fmax(values, 0) * strip.pieces.areas() * self._inside_meshes(strip.pieces)
+                area += strip.collect(km2).reshape(grid.shape)
+            else:
+                area += strip.integrator()(self.fraction_in(layer, *strip.window()))
+        if isinstance(layer.grid, Mesh):
+            area *= self._inside_meshes(grid, but=layer.grid)
+        return area
 
+    def fraction_in(self, layer: Layer, rows: Array, columns: Array) -> Array:
+        """The land fraction in some of its own cells, and 0 where a mask on the same mesh drops them."""
+        (values,) = read_maps(layer, STATIC, rows, columns, self.tally)
+        np.fmax(values, 0, out=values)
+        for mask in self.masks:
+            if isinstance(layer.grid, Mesh) and layer.grid.matches(mask.layer.grid):
+                values *= mask.valid(rows, columns)
+        return values
 
-def _covered(layer: Layer, slots: Array, land: Land, grid: Grid, cells: Array) -> tuple[Array, Array]:
-    """For each slot, the km2 that a share covers in each cell, and the total land on which it has a value."""
-    area, known = np.zeros((len(slots), len(cells))), np.zeros(len(slots))
-    for strip, index, values in land.under(layer, slots, grid):
-        if index == 0:
-            piece_land = land.area(strip.pieces)
-            whole = _cell_area_on_land(layer, strip, piece_land, land) if layer.of_cell else piece_land
-        valid = ~np.isnan(values)
-        area[index] += strip.collect(np.where(valid, values, 0) * whole)[cells]
-        known[index] += piece_land[valid].sum()
-    return area, known
+    def _inside_meshes(self, grid: Grid, but: Mesh | None = None) -> Array | float:
+        """The share of each cell that the masks on meshes keep."""
+        shares = [outline.shares(grid) for mesh, outline in self._outlines if not mesh.matches(but)]
+        return np.minimum.reduce(shares) if shares else 1.0
 
+    @cached_property
+    def _outlines(self) -> list[tuple[Mesh, Outline]]:
+        """What the masks on each mesh keep together, unless that is everything."""
+        meshes: list[Mesh] = []
+        for mesh in (mask.layer.grid for mask in self.masks):
+            if isinstance(mesh, Mesh) and not any(map(mesh.matches, meshes)):
+                meshes.append(mesh)
+        outlines = [(mesh, self._outline(mesh)) for mesh in meshes]
+        return [(mesh, outline) for mesh, outline in outlines if outline.shares(self.extent).min() < 1 - 1e-5]
 
-def _cell_area_on_land(layer: Layer, strip: Overlap, piece_land: Array, land: Land) -> Array:
-    """Each source cell's whole area, handed to its pieces in proportion to their land."""
-    rows, columns = strip.window()
-    source = Grid(layer.grid.lat[rows], layer.grid.lon[columns])
-    of_piece = np.ix_(np.searchsorted(rows, strip.rows.source), np.searchsorted(columns, strip.columns.source))
-    fraction = (land.area(source) / source.areas())[of_piece]
-    return np.where(fraction > 0, ratio(piece_land, fraction), strip.pieces.areas())
+    def _outline(self, mesh: Mesh) -> Outline:
+        masks = [mask for mask in self.masks if mesh.matches(mask.layer.grid)]
+        return Outline.around(
+            tile.rings(np.all([mask.valid(*tile.window()) for mask in masks], axis=0))[0]
+            for tile in MeshOverlap.of(mesh, self.extent).strips()
+        )

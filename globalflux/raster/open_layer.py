@@ -38,7 +38,7 @@ def open_layer(
     parts = [
         read_part(*each, source, key, notes) for each in _variables(headers, source.variable, quantity, key, notes)
     ]
-    tiles = [_layer(name, group, source, quantity, key, notes, keep_dates) for group in _by_grid(parts)]
+    tiles = [_layer(name, group, source, quantity, key, notes, keep_dates, period) for group in _by_grid(parts)]
     return tiles[0] if len(tiles) == 1 else join_tiles(tiles)
 
 
@@ -58,7 +58,14 @@ def _by_grid(parts: list[Part]) -> list[list[Part]]:
 
 
 def _layer(
-    name: str, parts: list[Part], source: Source, quantity: Quantity, key: str, notes: Notes, keep_dates: bool
+    name: str,
+    parts: list[Part],
+    source: Source,
+    quantity: Quantity,
+    key: str,
+    notes: Notes,
+    keep_dates: bool,
+    period: tuple[int, int] | None,
 ) -> Layer:
     first = parts[0]
     one_map = len(parts) == first.cube.shape[0] == 1 and quantity.may_be_static and not keep_dates

@@ -1,6 +1,7 @@
 """Inputs brought onto a run's grid by area, one strip at a time."""
 
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Tally
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
+from globalflux.grid.mesh import Mesh
+from globalflux.grid.mesh_overlap import MeshOverlap
 from globalflux.grid.regrid import Overlap
 from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Cells, Layer
@@ -15,8 +18,23 @@ from globalflux.raster.layer import Cells, Layer
 STRIP_VALUES = 2_000_000
 
 
-def strips(layer: Layer, overlap: Overlap) -> list[Overlap]:
-    """Parts small enough for memory, which split the file's chunks as little as can be."""
+# For each layer's key and slot, a checksum of where it has no values; 0 if it has them all. A layer is listed only if
+# it could fill a part of a cell.
+Gaps = dict[tuple[str, int], int]
+
+
+def overlap_of(layer: Layer, grid: Grid) -> Overlap | MeshOverlap:
+    return MeshOverlap.of(layer.grid, grid) if isinstance(layer.grid, Mesh) else Overlap.of(layer.grid, grid)
+
+
+def strips(layer: Layer, grid: Grid) -> Sequence[Overlap | MeshOverlap]:
+    """How a layer lies on a grid, in parts that are small enough for memory."""
+    overlap = overlap_of(layer, grid)
+    return overlap.strips() if isinstance(overlap, MeshOverlap) else row_strips(layer, overlap)
+
+
+def row_strips(layer: Layer, overlap: Overlap) -> list[Overlap]:
+    """Parts that split the file's chunks as little as can be."""
     rows = max(1, STRIP_VALUES // max(len(overlap.columns.source), 1))
     chunk = layer.chunks[1]
     return overlap.strips(rows // chunk * chunk if rows >= chunk else min(chunk, 4 * rows))
@@ -30,26 +48,36 @@ def read_maps(layer: Layer, slots: Array, rows: Array, columns: Array, tally: Ta
         yield from layer.read(slots[start : start + portion], cells, tally).reshape(-1, len(rows), len(columns))
 
 
-def through_time(layer: Layer, months: Array, read: Callable[[Array], Array]) -> Array:
-    """A row for each month, from a function that reads slots. Each slot is read once, however often it repeats."""
+def slots_around(layer: Layer, months: Array) -> tuple[Array, Array]:
+    """For each month, the layer's slot at or before it, and the one at or after it."""
     wanted, held = layer.dates.slot_of(months), np.unique(layer.dates.slots)
     after = np.searchsorted(held, wanted)
-    before = after - (held[after] != wanted)
-    slots = held[np.union1d(before, after)]
+    return held[after - (held[after] != wanted)], held[after]
+
+
+def through_time(layer: Layer, months: Array, read: Callable[[Array], Array]) -> Array:
+    """A row for each month, from a function that reads slots. Each slot is read once, however often it repeats."""
+    wanted, (before, after) = layer.dates.slot_of(months), slots_around(layer, months)
+    slots = np.union1d(before, after)
     values = read(slots)
     if np.array_equal(slots, wanted):
         return values
-    earlier = values[np.searchsorted(slots, held[before])]
+    earlier = values[np.searchsorted(slots, before)]
     if np.array_equal(before, after):
         return earlier
-    weight = ratio(wanted - held[before], held[after] - held[before], 0).astype(np.float32)[:, None]
-    return earlier + weight * (values[np.searchsorted(slots, held[after])] - earlier)
+    weight = ratio(wanted - before, after - before, 0).astype(np.float32)[:, None]
+    return earlier + weight * (values[np.searchsorted(slots, after)] - earlier)
 
 
-def area_means(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tally) -> Array:
+def fills_cells(layer: Layer, grid: Grid) -> bool:
+    """Whether each cell of a grid simply takes one of the layer's values."""
+    return isinstance(layer.grid, Grid) and Overlap.of(layer.grid, grid).fills(grid)
+
+
+def area_means(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tally, gaps: Gaps | None = None) -> Array:
     """The mean of the valid source cells in each of a grid's `cells` (flat indices), as (slots, cells)."""
-    overlap = Overlap.of(layer.grid, grid)
-    if overlap.nested:
+    overlap = overlap_of(layer, grid)
+    if isinstance(overlap, Overlap) and overlap.fills(grid):
         row, column = np.divmod(cells, grid.shape[1])
         row, column = overlap.rows.lookup(grid.shape[0])[row], overlap.columns.lookup(grid.shape[1])[column]
         covered = (row >= 0) & (column >= 0)
@@ -58,32 +86,41 @@ def area_means(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tall
         values = np.full((len(slots), len(cells)), np.nan, np.float32)
         values[:, covered] = layer.read(slots, Cells(row[covered], column[covered]), tally)
         return values
-    return ratio(*_integrals(layer, slots, overlap, cells, tally)).astype(np.float32)
+    integrals, areas, checksums = _integrals(layer, slots, grid, cells, tally)
+    if gaps is not None:
+        stops_short = isinstance(overlap, Overlap) and overlap.pieces.total_area < (1 - 1e-6) * grid.total_area
+        gaps |= {(layer.key, int(slot)): each + stops_short for slot, each in zip(slots, checksums, strict=True)}
+    with np.errstate(invalid="ignore"):
+        return np.divide(integrals, areas, out=integrals)
 
 
 def valid_areas(layer: Layer, slots: Array, grid: Grid, cells: Array) -> Array:
     """The km2 of each cell on which a layer has values, as (slots, cells)."""
-    return _integrals(layer, slots, Overlap.of(layer.grid, grid), cells, Tally())[1]
+    return _integrals(layer, slots, grid, cells, Tally())[1]
 
 
-def _integrals(layer: Layer, slots: Array, overlap: Overlap, cells: Array, tally: Tally) -> tuple[Array, Array]:
-    integrals, areas = np.zeros((2, len(slots), len(cells)))
-    for strip in strips(layer, overlap) if len(cells) else []:
+def _integrals(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tally) -> tuple[Array, Array, list[int]]:
+    integrals, areas = (np.zeros((len(slots), len(cells)), np.float32) for _ in range(2))
+    checksums = [0] * len(slots)
+    for strip in strips(layer, grid) if len(cells) else []:
         integrate, known, known_area = strip.integrator(), None, np.zeros(0)
         for index, values in enumerate(read_maps(layer, slots, *strip.window(), tally)):
             missing = np.isnan(values)
             if known is None or not np.array_equal(missing, known):
                 known, known_area = missing, integrate(~missing).take(cells)
+            if missing.any():
+                checksums[index] = zlib.crc32(np.packbits(missing).tobytes(), checksums[index] + 1)
+                values = np.where(missing, 0, values)
             areas[index] += known_area
-            integrals[index] += integrate(np.where(missing, 0, values)).take(cells)
-    return integrals, areas
+            integrals[index] += integrate(values).take(cells)
+    return integrals, areas, checksums
 
 
-def driver_values(driver: Input, months: Array, grid: Grid, cells: Array, tally: Tally) -> Array:
+def driver_values(driver: Input, months: Array, grid: Grid, cells: Array, tally: Tally, gaps: Gaps) -> Array:
     """A driver as (months, cells), in float32."""
 
     def term(layer: Layer) -> Array:
-        return through_time(layer, months, lambda slots: area_means(layer, slots, grid, cells, tally))
+        return through_time(layer, months, lambda slots: area_means(layer, slots, grid, cells, tally, gaps))
 
     if len(driver.terms) == 1 and driver.terms[0][0] == 1 and not driver.constant:
         return term(driver.layers[0])

@@ -22,9 +22,11 @@ def save_band(band: Band, archive: Archive, prefix: str = "") -> None:
     archive[f"{prefix}extent"] = np.array([band.rows.start, band.rows.stop, band.width, band.zones.shape[0]])
     archive[f"{prefix}cell_steps"] = np.diff(band.cells, prepend=0).astype(np.int32)
     archive[f"{prefix}land_km2"] = band.land_km2
-    archive[f"{prefix}zone_counts"] = np.diff(band.zones.indptr).astype(np.int32)
-    archive[f"{prefix}zone_rows"] = band.zones.indices.astype(np.int32)
-    archive[f"{prefix}zone_km2"] = band.zones.data
+    for name, zones in (("zone", band.zones), ("outside", band.outside)):
+        if zones is not None:
+            archive[f"{prefix}{name}_counts"] = np.diff(zones.indptr).astype(np.int32)
+            archive[f"{prefix}{name}_rows"] = zones.indices.astype(np.int32)
+            archive[f"{prefix}{name}_km2"] = zones.data
     archive.put_json(f"{prefix}maps", list(band.maps))
     for index, values in enumerate(band.maps.values()):
         archive[f"{prefix}map_{index}"] = values
@@ -33,13 +35,16 @@ def save_band(band: Band, archive: Archive, prefix: str = "") -> None:
 def load_band(archive: Archive, prefix: str = "", maps: Iterable[str] | None = None) -> Band:
     start, stop, width, zone_count = archive[f"{prefix}extent"].tolist()
     cells = np.cumsum(archive[f"{prefix}cell_steps"])
-    starts = np.r_[0, np.cumsum(archive[f"{prefix}zone_counts"])].astype(np.int32)
-    zones = sparse.csc_array(
-        (archive[f"{prefix}zone_km2"], archive[f"{prefix}zone_rows"], starts), (zone_count, len(cells))
-    )
+
+    def areas(name: str) -> sparse.csc_array:
+        starts = np.r_[0, np.cumsum(archive[f"{prefix}{name}_counts"])].astype(np.int32)
+        parts = (archive[f"{prefix}{name}_km2"], archive[f"{prefix}{name}_rows"], starts)
+        return sparse.csc_array(parts, (zone_count, len(cells)))
+
     names = archive.json(f"{prefix}maps")
     wanted = {name: archive[f"{prefix}map_{names.index(name)}"] for name in (names if maps is None else maps)}
-    return Band(slice(start, stop), width, cells, archive[f"{prefix}land_km2"], zones, wanted)
+    outside = areas("outside") if f"{prefix}outside_km2" in archive else None
+    return Band(slice(start, stop), width, cells, archive[f"{prefix}land_km2"], areas("zone"), wanted, outside)
 
 
 def flux_map(scenario: str) -> str:

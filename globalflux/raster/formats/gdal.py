@@ -44,12 +44,12 @@ class GdalArray:
 
 def gdal_header(file: File) -> Header:
     with warnings.catch_warnings(action="ignore"), _open(file.path) as dataset:
-        _require_degrees(file, dataset)
+        _require_place(file, dataset)
         step = dataset.transform
         variables = {}
         for name, origin, width, count in (
-            ("lat", step.f, step.e, dataset.height),
-            ("lon", step.c, step.a, dataset.width),
+            ("y", step.f, step.e, dataset.height),
+            ("x", step.c, step.a, dataset.width),
         ):
             edges = origin + width * np.arange(count + 1)
             variables[name] = _label(name, (name,), (edges[:-1] + edges[1:]) / 2)
@@ -61,10 +61,12 @@ def gdal_header(file: File) -> Header:
                 bands.setdefault(tags.get("GRIB_ELEMENT") or tags.get("NETCDF_VARNAME") or "values", []).append(band)
         for name, indexes in bands.items():
             variables |= _bands(file, dataset, name, indexes, BAND if len(bands) == 1 else f"{BAND}_{name}")
-        return Header(file.origin, variables, dataset.tags() | {"driver": dataset.driver, "crs": dataset.crs})
+        attrs = {"driver": dataset.driver, "crs": dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs else None}
+        turned = {"shear": (step.b, step.d)} if step.b or step.d else {}
+        return Header(file.origin, variables, dataset.tags() | attrs | turned)
 
 
-def _require_degrees(file: File, dataset: Any) -> None:
+def _require_place(file: File, dataset: Any) -> None:
     if not dataset.count:
         raise InputError(
             f"{file.origin} holds several rasters: {listing(dataset.subdatasets, 5)}.\n"
@@ -74,12 +76,6 @@ def _require_degrees(file: File, dataset: Any) -> None:
         raise InputError(
             f"{file.origin} does not say where on Earth it lies.\n"
             "Add that with: gdal_translate -a_srs EPSG:4326 -a_ullr WEST NORTH EAST SOUTH in.tif out.tif"
-        )
-    crs = dataset.crs
-    if dataset.transform.b or dataset.transform.d or (crs and (not crs.is_geographic or "ob_tran" in crs.to_proj4())):
-        raise InputError(
-            f"{file.origin} is on a projected or rotated grid, not on latitude and longitude.\n"
-            "Remap it with: gdalwarp -t_srs EPSG:4326 -r average in.tif out.tif (for classes, -r mode)"
         )
 
 
@@ -119,5 +115,5 @@ def _bands(file: File, dataset: Any, name: str, bands: list[int], dim: str) -> d
     stored = GdalArray(file.path, tuple(bands), decoded)
     return {
         dim: steps,
-        name: Variable(name, (dim, "lat", "lon"), (len(bands), *dataset.shape), dtype, attrs, None, stored, chunks),
+        name: Variable(name, (dim, "y", "x"), (len(bands), *dataset.shape), dtype, attrs, None, stored, chunks),
     }

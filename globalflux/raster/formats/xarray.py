@@ -53,7 +53,9 @@ def zarr_header(file: File) -> Header:
 
 def array_header(array: Any) -> Header:
     name = "values" if array.name is None or array.name in array.coords else str(array.name)
-    variables = {str(key): _variable(str(key), each.variable) for key, each in array.coords.items()}
+    variables = {
+        str(key): _variable(str(key), each.variable, MemoryArray(each.variable)) for key, each in array.coords.items()
+    }
     chunks = tuple(sizes[0] for sizes in array.chunks) if array.chunks else None
     variables[name] = _variable(name, array.variable, MemoryArray(array.variable), chunks)
     return Header(f"the DataArray '{name}'", variables)
@@ -70,7 +72,9 @@ def array_fingerprint(array: Any) -> str:
 
 
 def _variable(name: str, variable: Any, stored: Stored | None = None, chunks: Any = None) -> Variable:
-    attrs = {key: variable.encoding[key] for key in ("bounds", "grid_mapping") if key in variable.encoding}
+    attrs = {
+        key: variable.encoding[key] for key in ("bounds", "grid_mapping", "coordinates") if key in variable.encoding
+    }
     attrs |= variable.attrs
     if "scale_factor" in variable.encoding or "add_offset" in variable.encoding:
         # xarray has unpacked the values but left the range in packed units.

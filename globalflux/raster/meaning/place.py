@@ -1,7 +1,7 @@
-"""Finding a file's variable and its latitude and longitude: by attributes, then by name."""
+"""Finding a file's variable and the grid or mesh on which it lies."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -10,14 +10,24 @@ from globalflux.core.notes import Notes
 from globalflux.core.quantities import Quantity
 from globalflux.errors import InputError, listing, suggest
 from globalflux.grid.axes import latitude_axis, longitude_axis
-from globalflux.grid.cells import Axis, Grid, check_size
+from globalflux.grid.cells import TOLERANCE, Axis, Grid, check_size
+from globalflux.grid.mesh import Mesh
 from globalflux.raster.formats.header import Header, Variable
+from globalflux.raster.meaning.coordinates import (
+    LATITUDE,
+    LONGITUDE,
+    Pair,
+    axes_of,
+    is_position,
+    positions_of,
+    says_degrees,
+    unpacked,
+)
+from globalflux.raster.meaning.listed_cells import cell_dims, centres_of, lies_at, listed_mesh
+from globalflux.raster.meaning.projection import metres_in_unit, projected_mesh, projection_of
 
-_MARKS = {
-    "lat": (r"degrees?_? ?n(orth)?", "latitude", "Y", ("lat", "lats", "latitude", "y", "lsmlat")),
-    "lon": (r"degrees?_? ?e(ast)?", "longitude", "X", ("lon", "lons", "long", "longitude", "x", "lsmlon")),
-}
-_REMAP = "Remap it with: cdo remapcon,r720x360 in.nc out.nc (remapbil if it has no cell corners)"
+_MESHES: WeakValueDictionary[str, Mesh] = WeakValueDictionary()  # so that a thousand files on one mesh hold it once
+_CHECKED_CELLS = 2_000_000  # a larger projection is believed without reading every cell's place
 
 
 class NoSuchVariable(InputError):
@@ -28,42 +38,29 @@ class NoSuchVariable(InputError):
 class Placement:
     """A variable's grid in globalflux's orientation, and where its rows and columns lie in the file."""
 
-    grid: Grid
+    grid: Grid | Mesh
     rows: Array
     columns: Array
-    dims: tuple[str, str]
-
-
-def _coordinate(header: Header, variable: Variable, axis: str) -> Variable | None:
-    unit, standard_name, letter, names = _MARKS[axis]
-    labels = [label for dim in variable.dims for label in header.along(dim) if label.dtype.kind in "fiu"]
-    tests = (
-        lambda label: re.fullmatch(unit, label.text("units").lower()) or label.text("standard_name") == standard_name,
-        lambda label: label.text("axis").upper() == letter,
-        lambda label: label.name.lower() in names,
-    )
-    return next((label for test in tests for label in labels if test(label)), None)
+    dims: tuple[str, str | None]  # an unstructured grid has no columns
 
 
 def gridded_variables(header: Header) -> list[Variable]:
-    numeric = [each for each in header.variables.values() if each.dtype.kind in "fiub" and each.stored and each.dims]
-    bounds = {each.text("bounds") for each in header.variables.values()}
-    numeric = [each for each in numeric if each.name not in bounds]
-    gridded = [each for each in numeric if _coordinate(header, each, "lat") and _coordinate(header, each, "lon")]
+    places = [each for each in header.variables.values() if is_position(each, LATITUDE) or is_position(each, LONGITUDE)]
+    others = {each.text("bounds") for each in header.variables.values()} | {each.name for each in places}
+    others |= {f"{each.name}_{ending}" for each in places for ending in ("bnds", "bounds", "vertices")}
     gridded = [
-        each for each in gridded if len(each.dims) > 1 and each.text("standard_name") not in ("latitude", "longitude")
+        each
+        for each in header.variables.values()
+        if each.dtype.kind in "fiub" and each.stored and each.name not in others and each.dims != (each.name,)
+        if axes_of(header, each) or positions_of(header, each)
     ]
-    if gridded:
-        return gridded
-    names = {each.name.lower(): each for each in header.variables.values()}
-    latitude = next((names[name] for name in ("lat", "latitude", "xlat", "nav_lat", "clat") if name in names), None)
-    if latitude is None:
+    if not gridded:
         raise InputError(
             f"{header.name} has no variable on latitude and longitude; it holds {listing(header.variables)}.\n"
             "Give the coordinates the units degrees_north and degrees_east, or name them lat and lon."
         )
-    kind = "a curvilinear or projected" if len(latitude.dims) > 1 else "an unstructured"
-    raise InputError(f"{header.name} is on {kind} grid, not on rows of latitude and columns of longitude.\n{_REMAP}")
+    # Beside maps, a list of points is usually the stations that they were made from.
+    return [each for each in gridded if len(each.dims) > 1] or gridded
 
 
 def recognised(variable: Variable, quantity: Quantity) -> bool:
@@ -89,18 +86,62 @@ def choose_variable(header: Header, wanted: str | None, quantity: Quantity, key:
     return matches[0]
 
 
-def place(header: Header, variable: Variable, notes: Notes) -> Placement:
-    lat, lon = (_coordinate(header, variable, axis) for axis in ("lat", "lon"))
-    assert lat is not None and lon is not None
-    _require_geographic(header, variable, lat, lon)
+def place(header: Header, variable: Variable, notes: Notes, stated_crs: str | None = None) -> Placement:
+    axes, positions = axes_of(header, variable), positions_of(header, variable)
+    if axes is None:
+        assert positions is not None
+        return _listed(header, positions, notes)
+    in_degrees = says_degrees(axes[0], LATITUDE) and np.all(np.abs(unpacked(axes[0])) <= 90.01)
+    crs = projection_of(header, variable, axes[1], stated_crs)
+    if in_degrees and crs and crs.is_projected:
+        crs = None  # it was left over from before a reprojection
+    if crs or "shear" in header.attrs:
+        check_size(axes[0].shape[0], axes[1].shape[0], header.name)
+        mesh, dims = projected_mesh(header, axes, crs), (axes[0].dims[0], axes[1].dims[0])
+        if positions and set(cell_dims(positions)) == set(dims) and mesh.size <= _CHECKED_CELLS and not stated_crs:
+            lon, lat = (each if cell_dims(positions) == dims else each.T for each in centres_of(header, positions))
+            if np.all(np.abs(lat) <= 90.01) and not lies_at(mesh, lon, lat):
+                notes.assume(
+                    f"{header.name}: its projection does not fit its latitudes and longitudes, which are used."
+                )
+                return _listed(header, positions, notes)
+        return _on_mesh(header, mesh, dims)
+    if positions and len(positions[0].dims) > 1 and not in_degrees:
+        return _listed(header, positions, notes)
+    return _on_axes(header, axes, notes)
+
+
+def _on_mesh(header: Header, mesh: Mesh, dims: tuple[str, ...]) -> Placement:
+    mesh = _MESHES.setdefault(mesh.token, mesh)
+    if not mesh.degrees > 0:
+        raise InputError(f"{header.name}: its cells lie nowhere on Earth.\nCheck its coordinates, and their `crs`.")
+    rows, columns = map(np.arange, mesh.shape)
+    return Placement(mesh, rows, columns, (dims[0], dims[1] if len(dims) > 1 else None))
+
+
+def _listed(header: Header, positions: Pair, notes: Notes) -> Placement:
+    (lon, lat), dims = centres_of(header, positions), cell_dims(positions)
+    for turned, (y, x) in enumerate([(lat, lon), (lat.T, lon.T)] if lat.ndim == 2 else []):
+        if np.ptp(y, axis=1).max() <= TOLERANCE and np.ptp(x, axis=0).max() <= TOLERANCE:  # a regular grid after all
+            rows = replace(positions[0], dims=(dims[turned],), shape=y.shape[:1], values=y[:, 0], attrs={})
+            columns = replace(positions[1], dims=(dims[1 - turned],), shape=x.shape[1:], values=x[0], attrs={})
+            return _on_axes(replace(header, variables={}), (rows, columns), notes)
+    return _on_mesh(header, listed_mesh(header, positions, lon, lat), dims)
+
+
+def _on_axes(header: Header, axes: Pair, notes: Notes) -> Placement:
+    lat, lon = axes
     check_size(lat.shape[0], lon.shape[0], header.name)
-    y, x = _degrees(lat), _degrees(lon)
-    if not (np.all(np.abs(y) <= 90.01) and np.all(np.abs(x) <= 720)) or len(np.unique(y)) < len(y):
+    y, x = unpacked(lat), unpacked(lon)
+    rotated = lat.name == "rlat" or lat.text("standard_name") == "grid_latitude"
+    if rotated or metres_in_unit(lat) or not (np.all(np.abs(y) <= 90.01) and np.all(np.abs(x) <= 720)):
         raise InputError(
             f"{header.name}: '{lat.name}' runs from {y.min():g} to {y.max():g} and '{lon.name}' from {x.min():g} to "
-            f"{x.max():g}, which are not distinct degrees of latitude and longitude.\n"
-            "If the grid is projected, remap it with: gdalwarp -t_srs EPSG:4326 -r average in out.tif"
+            f"{x.max():g}. These are not latitude and longitude, and the file names no known coordinate system.\n"
+            "Look it up in the producer's notes, and add it beside the path, as in `crs: EPSG:3035`."
         )
+    if len(np.unique(y)) < len(y):
+        raise InputError(f"{header.name}: '{lat.name}' holds a latitude twice.\nRemove the repeated rows.")
     y_bounds, x_bounds = _bounds(header, lat, notes), _bounds(header, lon, notes)
     spacings = np.abs(np.r_[np.diff(y), np.diff(x)])
     lone_width = float(np.median(spacings)) if len(spacings) else np.nan
@@ -120,15 +161,10 @@ def place(header: Header, variable: Variable, notes: Notes) -> Placement:
     return Placement(grid, rows, columns, (lat.dims[0], lon.dims[0]))
 
 
-def _degrees(coordinate: Variable) -> Array:
-    values = np.asarray(coordinate.values, float)
-    return values * float(coordinate.attrs.get("scale_factor", 1)) + float(coordinate.attrs.get("add_offset", 0))
-
-
 def _bounds(header: Header, coordinate: Variable, notes: Notes) -> Array | None:
     if (stated := header.bounds_of(coordinate)) is None:
         return None
-    bounds, centres = np.asarray(stated.values, float), _degrees(coordinate)
+    bounds, centres = np.asarray(stated.values, float), unpacked(coordinate)
     offsets = np.sort((bounds - centres[:, None] + 180) % 360 - 180, axis=1)
     around = (offsets[:, 0] <= 1e-3) & (offsets[:, 1] >= -1e-3) & (np.ptp(offsets, axis=1) > 0)
     lower, upper = (centres[:, None] + offsets)[np.argsort(centres)].T
@@ -147,19 +183,3 @@ def _has_holes(axis: Axis) -> bool:
     touching = np.isclose(axis.upper[:-1], axis.lower[1:]) | np.isclose(axis.lower[:-1], axis.upper[1:])
     spacing = spacing[touching]
     return bool(np.any(np.abs(np.log(spacing[1:] / spacing[:-1])) > np.log(1.9)))
-
-
-def _require_geographic(header: Header, variable: Variable, lat: Variable, lon: Variable) -> None:
-    mapping = header.variables.get(variable.text("grid_mapping"))
-    projection = mapping.text("grid_mapping_name") if mapping else ""
-    if lat.text("standard_name") == "grid_latitude" or projection.startswith("rotated") or lat.name == "rlat":
-        kind = "a rotated-pole"
-    elif projection not in ("", "latitude_longitude") or lat.text("units").lower().startswith(("m", "km")):
-        kind = "a projected"
-    elif lat.dims == lon.dims:
-        kind = "an unstructured"
-    elif any(each.name.lower() in ("lat", "latitude") and len(each.dims) > 1 for each in header.variables.values()):
-        kind = "a curvilinear or projected"
-    else:
-        return
-    raise InputError(f"{header.name} is on {kind} grid, not on rows of latitude and columns of longitude.\n{_REMAP}")

@@ -11,9 +11,9 @@ from globalflux.core.notes import Tally
 from globalflux.core.quantities import CLASSES
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
-from globalflux.grid.regrid import Overlap
 from globalflux.raster.inputs import Opener
 from globalflux.raster.land import STATIC, Land
+from globalflux.raster.land_pieces import pieces_under
 from globalflux.raster.layer import Layer
 from globalflux.raster.regridding import read_maps, strips
 from globalflux.raster.zones.zoning import Entries
@@ -28,11 +28,11 @@ class Classes:
     zones: tuple[str, ...]
 
     def entries(self, land: Land, grid: Grid) -> Iterator[Entries]:
-        for strip, _, values in land.under(self.layer, STATIC, grid):
-            piece_land = land.area(strip.pieces)
-            valid = ~np.isnan(values) & (piece_land > 0)
+        for pieces in pieces_under(self.layer, STATIC, land, grid):
+            (values,) = pieces.values
+            valid = ~np.isnan(values) & (pieces.land_km2 > 0)
             zones = self.code_zones[np.searchsorted(self.codes, values[valid])]
-            yield zones, strip.piece_cells()[valid], piece_land[valid]
+            yield zones, pieces.cells[valid], pieces.land_km2[valid]
 
     def describe(self) -> str:
         return (
@@ -45,7 +45,7 @@ def open_classes(source: ZoneSource, key: str, grid: Grid, opener: Opener) -> Cl
     if layer.dates.kind != "static":
         raise InputError(f"{layer.name}: its classes change through time.\nGive {key} one map; `select` picks a step.")
     codes = np.array(sorted(layer.class_names), float)
-    for strip in strips(layer, Overlap.of(layer.grid, grid)):
+    for strip in strips(layer, grid):
         (values,) = read_maps(layer, STATIC, *strip.window(), Tally())
         values = values.ravel()
         values = values[np.r_[True, values[1:] != values[:-1]] & ~np.isnan(values)]

@@ -1,7 +1,7 @@
 """The built-in countries: a raster of classes in which the sea belongs to the nearest country."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from globalflux.core.arrays import ratio
 from globalflux.core.notes import Notes, Tally
@@ -19,13 +19,13 @@ class Countries(Classes):
     builtin_land: Input
 
     def entries(self, land: Land, grid: Grid) -> Iterator[Entries]:
-        resolved = min((layer.grid.lon.step for layer in land.fraction.layers), default=360)
-        if resolved < max(0.99 * grid.lon.step, 1.01 * self.layer.grid.lon.step):
+        resolved = min((layer.grid.degrees for layer in land.fraction.layers), default=360)
+        if resolved < max(0.99 * grid.lon.step, 1.01 * self.layer.grid.degrees):
             yield from super().entries(land, grid)
             return
         # This land fraction does not say where in a cell the land lies. Spread evenly, it would give a small island
         # the land of the coast across the water, so the built-in land divides it.
-        builtin = Land(self.builtin_land, Tally())
+        builtin = replace(land, fraction=self.builtin_land, tally=Tally())
         own_km2, builtin_km2 = land.area(grid).ravel(), builtin.area(grid).ravel()
         scale = ratio(own_km2, builtin_km2, 0)
         for zones, cells, km2 in super().entries(builtin, grid):

@@ -41,8 +41,9 @@ class Polygons:
     def entries(self, land: Land, grid: Grid) -> Iterator[Entries]:
         outlines = _outlines(self.path, self.layer, self.field, self.fingerprint)
         # Cutting cells by the land's own grid gives a coastal country the land of a cell, not a share of its sea.
-        finest = max(land.fraction.layers, key=lambda layer: layer.grid.size, default=None)
-        for strip in strips(finest, Overlap.of(finest.grid, grid)) if finest else [Overlap.of(grid, grid)]:
+        finest = land.finest
+        for strip in strips(finest, grid) if finest else [Overlap.of(grid, grid)]:
+            assert isinstance(strip, Overlap)
             pieces, found = strip.pieces, []
             claimed = np.zeros(pieces.shape)
             for zone, name in enumerate(self.zones):
