@@ -118,9 +118,7 @@ def _identity(overlap: MeshOverlap) -> tuple[object, ...]:
 def _weights(overlap: MeshOverlap) -> sparse.csr_array:
     """The km2 that they share, as (target cells, cells of the window)."""
     (rings, cells), lines = overlap.rings(), _GridLines(overlap.target)
-    pieces_of_cell = (1 + overlap.mesh.degrees / overlap.target.lat.step) * (
-        1 + overlap.mesh.degrees / overlap.target.lon.step
-    )
+    pieces_of_cell = (1 + overlap.mesh.degrees / overlap.target.degrees) ** 2
     batch = max(1, int(_PIECES_AT_ONCE / pieces_of_cell))
     found = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
     for start in range(0, len(rings), batch):

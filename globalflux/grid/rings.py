@@ -107,6 +107,7 @@ def enclosed(sides: Array, cells: Array, count: int) -> Array:
 def _bent(sides: Array, cells: Array) -> tuple[Array, Array]:
     """Long sides as several short ones along their great circle."""
     counts = np.ceil(np.abs(sides[:, 2] - sides[:, 0]) / _LONGEST_STRAIGHT - 1e-6).astype(int)
+    counts[(np.abs(sides[:, 1]) == _ALMOST_POLE) != (np.abs(sides[:, 3]) == _ALMOST_POLE)] = 2
     if not (long := counts > 1).any():
         return sides, cells
     side, part = counting_up(counts[long])
@@ -114,8 +115,10 @@ def _bent(sides: Array, cells: Array) -> tuple[Array, Array]:
     share = (part + 1) / counts[long][side]
     angle = np.radians(np.clip(lon1 - lon0, -179.9999, 179.9999))
     tangent = np.tan(np.radians(lat0)) * np.sin((1 - share) * angle) + np.tan(np.radians(lat1)) * np.sin(share * angle)
-    lon = np.where(share == 1, lon1, lon0 + share * (lon1 - lon0))
-    lat = np.where(share == 1, lat1, np.degrees(np.arctan(tangent / np.sin(angle))))
+    # A side that ends on a pole follows the meridian of its other end.
+    cases = [share == 1, np.abs(lat0) == _ALMOST_POLE, np.abs(lat1) == _ALMOST_POLE]
+    lon = np.select(cases, [lon1, lon1, lon0], lon0 + share * (lon1 - lon0))
+    lat = np.select(cases, [lat1, lat0, lat1], np.degrees(np.arctan(tangent / np.where(angle == 0, 1, np.sin(angle)))))
     starts = [np.where(part == 0, first, np.roll(ends, 1)) for first, ends in ((lon0, lon), (lat0, lat))]
     return np.concatenate([sides[~long], np.column_stack([*starts, lon, lat])]), np.r_[cells[~long], cells[long][side]]
 

@@ -62,3 +62,19 @@ def test_biome4_without_its_scale(shared, tmp_path):
 def test_inspect_real_files(shared, pattern, words):
     (found,) = globalflux.inspect(shared / "data/climate/other" / pattern)
     assert words in f"{found.facts} {found.problem}"
+
+
+@pytest.mark.parametrize(("case", "tolerance"), [("cmip6_ipsl", 1e-4), ("era5_grib", 1e-4), ("mhm", 5e-3), ("watergap_wetlands", 1e-4)])
+def test_further_cases(shared, tmp_path, case, tolerance):
+    result = globalflux.run(shared / f"cases/more/{case}.yaml", tmp_path, settings=TABLES_ONLY)
+    rows = pd.read_csv(shared / "cases/more/expected.csv").query("case == @case")
+    ours = result.annual.query("zoning == 'global'")
+    assert list(ours.year.dropna()) == list(rows.year.dropna())
+    for column in ("total_pgc", "area_km2"):
+        assert list(ours[column]) == pytest.approx(list(rows[column]), rel=tolerance)
+
+
+def test_every_real_grid_is_described(shared):
+    for path in (each for folder in ("grids", "other") for each in (shared / "data/climate" / folder).iterdir()):
+        for found in globalflux.inspect(path):
+            assert {"grid", "months", "range"} <= found.facts.keys(), (path.name, found.problem)

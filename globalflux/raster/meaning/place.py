@@ -45,7 +45,7 @@ class Placement:
 
 
 def gridded_variables(header: Header) -> list[Variable]:
-    places = [each for each in header.variables.values() if is_position(each, LATITUDE) or is_position(each, LONGITUDE)]
+    places = [each for each in header.variables.values() if _is_place(header, each)]
     others = {each.text("bounds") for each in header.variables.values()} | {each.name for each in places}
     others |= {f"{each.name}_{ending}" for each in places for ending in ("bnds", "bounds", "vertices")}
     gridded = [
@@ -61,6 +61,14 @@ def gridded_variables(header: Header) -> list[Variable]:
         )
     # Beside maps, a list of points is usually the stations that they were made from.
     return [each for each in gridded if len(each.dims) > 1] or gridded
+
+
+def _is_place(header: Header, variable: Variable) -> bool:
+    """A mask that was made by comparing latitudes keeps their unit, but lies on them as any map does."""
+    axes = axes_of(header, variable)
+    if axes and says_degrees(axes[0], LATITUDE):
+        return variable.text("standard_name") in ("latitude", "longitude") and variable.dtype.kind == "f"
+    return is_position(variable, LATITUDE) or is_position(variable, LONGITUDE)
 
 
 def recognised(variable: Variable, quantity: Quantity) -> bool:

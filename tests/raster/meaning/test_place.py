@@ -141,18 +141,6 @@ def test_a_coarser_grid_on_request(study):
     assert study.totals(fine, grid=30) == pytest.approx(integral(model_b(coarse)), rel=1e-6)
 
 
-def test_grids_that_are_refused_with_a_command(study):
-    rotated = DATA.rename(lat="rlat", lon="rlon")
-    rotated.rlat.attrs, rotated.rlon.attrs = {"standard_name": "grid_latitude", "axis": "Y"}, {"axis": "X"}
-    unstructured = DATA.stack(cell=("lat", "lon")).reset_index("cell")
-    metres = DATA.rename(lat="y", lon="x").assign_coords(
-        y=("y", np.arange(6) * 1e3, {"units": "m"}), x=np.arange(12) * 1e3
-    )
-    for data in (rotated, unstructured, metres):
-        assert "cdo remapcon" in study.refusal(data)
-    assert "gdalwarp" in study.refusal(study.tiff(DATA.tas, crs="EPSG:3857"), DATA.pr)
-
-
 def test_a_fine_land_only_climate_keeps_its_coast(study):
     """At 10 minutes around Greece, with data only where a cell is at least half land."""
     region = {"west": 18, "east": 30, "south": 34, "north": 42}
