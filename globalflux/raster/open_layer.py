@@ -7,6 +7,7 @@ from globalflux.core.quantities import CLASSES, Quantity
 from globalflux.core.units import Unit
 from globalflux.errors import InputError
 from globalflux.raster.files import File
+from globalflux.raster.formats.bands import with_chosen_bands
 from globalflux.raster.formats.cube import numbers
 from globalflux.raster.formats.detect import read_header
 from globalflux.raster.formats.header import Header, Variable
@@ -35,6 +36,7 @@ def open_layer(
 ) -> Layer:
     """The layer as its metadata describe it. Its values have not been looked at."""
     headers = [origins] if isinstance(origins, Header) else [read_header(file) for file in origins]
+    headers, source = with_chosen_bands(headers, source)
     parts = [
         read_part(*each, source, key, notes) for each in _variables(headers, source.variable, quantity, key, notes)
     ]

@@ -7,9 +7,9 @@ import numpy as np
 
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
+from globalflux.raster.formats.bands import BAND
 from globalflux.raster.formats.cube import Cube, make_cube
 from globalflux.raster.formats.folded import folded
-from globalflux.raster.formats.gdal import BAND
 from globalflux.raster.formats.header import Header, Variable
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.dates_in_names import dates_from_names, year_in_name, year_of_map
@@ -102,7 +102,7 @@ def date_parts(parts: list[Part], source: Source, key: str, notes: Notes, period
         raise InputError(
             f"{parts[0].header.name}: the dates of the {sum(counts)} steps of {key} are not certain.\n"
             "Put them in the file names (as _2018-01, or _01 for a climatology), or add `start: YYYY-MM` for months "
-            "in a row, or `start: YYYY` for years."
+            "in a row, or `start: YYYY` for years. To take one band, add `select: {band: NAME}`."
         )
     if source.calendar:  # names and `start` have none of their own
         dated = [stamps if stamps.in_calendar else replace(stamps, calendar=source.calendar) for stamps in dated]

@@ -57,7 +57,7 @@ class Source(Strict):
     stamps: Literal["start", "end", "bounds"] | None = None
     calendar: str | None = None
     start: Annotated[str, Field(pattern=r"^\d{1,4}(-(0?[1-9]|1[0-2]))?$")] | None = None
-    select: dict[str, float] = {}
+    select: dict[str, Annotated[float | str, Field(union_mode="left_to_right")]] = {}
     sum: list["Source"] | None = None
     mean: list["Source"] | None = None
 

@@ -1,5 +1,6 @@
 """One variable of one file as (step, row, column), whatever its dimensions are."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing, suggest
+from globalflux.raster.formats.bands import BAND
 from globalflux.raster.formats.header import Header, PicksCells, Stored, Variable, Window
 from globalflux.raster.formats.selection import Selection
 
@@ -60,7 +62,12 @@ class Cube:
 
 
 def make_cube(
-    header: Header, variable: Variable, dims: tuple[str | None, ...], select: dict[str, float], key: str, notes: Notes
+    header: Header,
+    variable: Variable,
+    dims: tuple[str | None, ...],
+    select: dict[str, float | str],
+    key: str,
+    notes: Notes,
 ) -> Cube:
     """`dims` are the names of the step, row and column dimensions. One that is None gets a length of 1."""
     assert variable.stored is not None
@@ -88,23 +95,47 @@ def make_cube(
     )
 
 
-def _pick(header: Header, dim: str, size: int, wanted: float | None, key: str, notes: Notes) -> list[int]:
-    coordinate = next(iter(header.along(dim)), None)
-    try:
-        labels = np.arange(size) if coordinate is None else np.asarray(coordinate.values).astype(float)
-    except ValueError:
-        labels = np.arange(size)
-    if wanted is not None and (matches := np.flatnonzero(np.isclose(labels, wanted, rtol=1e-4))).size:
-        return [int(matches[0])]
+def _pick(header: Header, dim: str, size: int, wanted: float | str | None, key: str, notes: Notes) -> list[int]:
+    values, names = _labels(header, dim)
     if wanted is None and size == 1:
         return [0]
     if wanted is None and dim == "expver":
         notes.assume(f"{key}: ERA5's final data (expver 1) are used, with gaps filled from the preliminary (5).")
-        return np.argsort(labels).tolist()
+        return list(range(size)) if values is None else np.argsort(values).tolist()
+    if values is None and names:
+        choices = [json.dumps(name, ensure_ascii=False) for name in names]
+    else:
+        choices = [f"{value:g}" for value in (range(size) if values is None else values)]
+    if isinstance(wanted, str):
+        if names.count(wanted) == 1:
+            return [names.index(wanted)]
+    elif wanted is not None and values is not None:
+        if np.isclose(values, wanted, rtol=1e-4).any():
+            return [int(np.nanargmin(np.abs(values - wanted)))]
+    elif wanted in range(size):
+        at = int(wanted or 0)
+        if names:
+            (notes.warn if at else notes.assume)(
+                f"{key}: `select: {{{dim}: {at}}}` counts from 0, so it takes {dim} {at + 1} of {size}, '{names[at]}'. "
+                f"GDAL and QGIS count from 1. To leave no doubt, write `select: {{{dim}: {choices[at]}}}`."
+            )
+        return [at]
     raise InputError(
-        f"{header.name} has a further dimension '{dim}', with the values {listing((f'{x:g}' for x in labels), 8)}.\n"
-        f"Choose one, by adding `select: {{{dim}: {labels[0]:g}}}` to {key}."
+        f"{header.name} has a further dimension '{dim}', with the values {listing(choices, 8)}.\n"
+        f"Choose one, by adding `select: {{{dim}: {choices[0]}}}` to {key}."
     )
+
+
+def _labels(header: Header, dim: str) -> tuple[Array | None, list[str]]:
+    """A dimension's numbers, and its names. Bands without one are named as QGIS names them."""
+    labels = [np.asarray(each.values) for each in header.along(dim)]
+    texts: list[str] = next((each.astype(str).tolist() for each in labels if each.dtype.kind in "OUS"), [])
+    if dim == BAND and texts:
+        texts = [text or f"Band {at + 1}" for at, text in enumerate(texts)]
+    try:
+        return labels[0].astype(float) if labels else None, texts
+    except ValueError:
+        return None, texts
 
 
 def numbers(variable: Variable, *attributes: str) -> list[float]:

@@ -9,9 +9,8 @@ import numpy as np
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError, listing
 from globalflux.raster.files import File
+from globalflux.raster.formats.bands import ALL_BANDS, BAND, variables_in
 from globalflux.raster.formats.header import Header, Variable, Window
-
-BAND = "band"
 
 
 def _open(path: str) -> Any:
@@ -58,12 +57,24 @@ def gdal_header(file: File) -> Header:
         for band in dataset.indexes:
             if dataset.colorinterp[band - 1].name != "alpha":
                 tags = dataset.tags(band)
-                bands.setdefault(tags.get("GRIB_ELEMENT") or tags.get("NETCDF_VARNAME") or "values", []).append(band)
+                bands.setdefault(tags.get("GRIB_ELEMENT") or tags.get("NETCDF_VARNAME") or ALL_BANDS, []).append(band)
         for name, indexes in bands.items():
             variables |= _bands(file, dataset, name, indexes, BAND if len(bands) == 1 else f"{BAND}_{name}")
         attrs = {"driver": dataset.driver, "crs": dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs else None}
         turned = {"shear": (step.b, step.d)} if step.b or step.d else {}
-        return Header(file.origin, variables, dataset.tags() | attrs | turned)
+        header = Header(file.origin, variables, dataset.tags() | attrs | turned)
+        return _split_by_name(header, file, dataset, bands[ALL_BANDS]) if list(bands) == [ALL_BANDS] else header
+
+
+def _split_by_name(header: Header, file: File, dataset: Any, bands: list[int]) -> Header:
+    if not (names := variables_in([dataset.descriptions[band - 1] or "" for band in bands])):
+        return header
+    variables = {name: each for name, each in header.variables.items() if name not in (BAND, ALL_BANDS)}
+    for name in dict.fromkeys(names):
+        own = [band for band, holds in zip(bands, names, strict=True) if holds == name]
+        free_name = f"{name}_{BAND}" if name in variables else name
+        variables |= _bands(file, dataset, free_name, own, f"{BAND}_{name}")
+    return Header(header.name, variables, header.attrs, all_bands=header)
 
 
 def _require_place(file: File, dataset: Any) -> None:

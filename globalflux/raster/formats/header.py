@@ -48,6 +48,7 @@ class Header:
     name: str
     variables: dict[str, Variable]
     attrs: dict[str, Any] = field(default_factory=dict)
+    all_bands: "Header | None" = None  # the same file as one variable, where its bands' names make several
 
     def text(self, *attributes: str) -> str:
         """Global attributes joined, in lower case, to search for a producer's marks."""

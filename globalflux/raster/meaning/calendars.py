@@ -30,7 +30,8 @@ def in_true_calendar(files: dict[int, Stamps], key: str, notes: Notes) -> Steps:
         if _fits(steps):
             fitting.append(steps)
     fitting = [steps for steps in fitting if steps.months[0] % 12 == 0] or fitting
-    if not fitting or any(np.array_equal(steps.months, stated.months) for steps in fitting):
+    agree = [np.array_equal(steps.months, stated.months) for steps in fitting]
+    if all(agree) or (any(agree) and _fits(stated)):
         return stated
     best = fitting[0]
     if rival := next((steps for steps in fitting if not np.array_equal(steps.months, best.months)), None):

@@ -96,7 +96,8 @@ def _in_slots(steps: Steps, kind: str, period: Period) -> Dates:
         dates = replace(dates, kind="climatology", calendar=climatology_calendar(steps.calendar), slots=months % 12)
         return dates[np.argsort(dates.slots, kind="stable")]
     apart = np.diff(np.unique(months))
-    if kind == "yearly" or np.all(steps.lengths > 300) or (len(apart) > 0 and np.all(apart >= 12)):
+    years_apart = len(apart) > 0 and np.all(apart >= 12) and not steps.shorter_than_months
+    if kind == "yearly" or np.all(steps.lengths > 300) or years_apart:
         dates = replace(dates, kind="yearly", slots=months // 12)
     if period is None:
         return dates

@@ -210,7 +210,10 @@ def _counted_in_seconds(axis: _Axis, calendar: str) -> Stamps:
     day = 86_400 / _SECONDS_IN[axis.step]
     lengths = np.diff(axis.bounds)[:, 0] / day
     beyond = np.abs(axis.values - axis.middles) / day - lengths / 2
-    return replace(stamps, lengths=lengths, outside_bounds=bool(np.any(beyond > np.maximum(1.5, lengths / 4))))
+    whole = lengths > 0.8 * np.median(lengths)  # a part of a month may bear the whole month's stamp
+    return replace(
+        stamps, lengths=lengths, outside_bounds=bool(np.any(whole & (beyond > np.maximum(1.5, lengths / 4))))
+    )
 
 
 def _months_and_days(axis: _Axis, elapsed: Array, calendar: str) -> tuple[Array, Array]:
