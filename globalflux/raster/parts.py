@@ -94,6 +94,8 @@ def date_parts(parts: list[Part], source: Source, key: str, notes: Notes, period
         dated = _from_start(source.start, parts, key, notes)
     elif all(part.stamps is not None for part in parts) and not _named_by_year(parts):
         dated = [part.stamps for part in parts if part.stamps is not None]
+        if counts == [12] and dated[0].kind == "climatology" and (year := year_of_map(Path(parts[0].header.name).name)):
+            notes.assume(f"{key}: its 12 steps are a climatology. If they are of {year}, add `start: {year}-01`.")
     else:
         dated = _from_names(parts, key, notes)
     if not dated:

@@ -90,6 +90,13 @@ def test_months_in_another_language_are_no_variables(study):
     assert study.totals({"path": named(study, normals.tas, names), "units": "degC"}, normals.pr) == expected(normals)
 
 
+def test_numbered_months_with_a_year_in_the_name(study):
+    year = DATA.sel(time="2004")
+    source = {"path": named(study, year.tas, [f"tas_{n}" for n in range(1, 13)], "tas_2004.tif"), "units": "degC"}
+    assert said(study.run(source, DATA.pr), "`start: 2004-01`")
+    assert study.totals(source | {"start": "2004-01"}, DATA.pr) == expected(year)
+
+
 @pytest.mark.parametrize(("names", "second"), [(["dry", "green"], "green"), ([None, None], "Band 2")])
 def test_a_band_by_number_and_by_name(study, names, second):
     shares = [fraction(seed=1), fraction(seed=2)]
