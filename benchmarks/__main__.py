@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import grids, tables
 from globalflux.engine.schedule import thread_count
 
-GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid)
+GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid, grids.rotated)
 TABLES = (tables.fitting, tables.million_rows, tables.hidden_weeks)
 BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*GRIDS, *TABLES)}
 

@@ -111,3 +111,20 @@ def fine_grid(work: Path) -> None:
     inputs.make_fine(work)
     climate = ["--temperature", work / "fine.nc", "--precipitation", work / "fine.nc"]
     measure(globalflux_command("26 million cells", work / "out/fine", "run", *climate), repeats=1)
+
+
+def rotated(work: Path) -> None:
+    """30 years on EURO-CORDEX's rotated grid of 424 x 412 cells, with the field as NetCDF at 0.1 degrees."""
+    inputs.make_rotated(work, 30)
+    settings = ("--set", "outputs={formats: [netcdf], report: false}")
+    climate = ("--temperature", work / "tmp_rotated.nc", "--precipitation", work / "pre_rotated.nc")
+    direct = globalflux_command("globalflux", work / "out/rotated", "run", *climate, *settings)
+    measure(direct)
+    if not shutil.which("cdo"):
+        print("  CDO is not installed, so remapping with it first is left out.")
+        return
+    script, grid = Path(__file__).with_name("peer_remap.sh"), direct.out / "baseline.nc"
+    folder = work / "out/remapped"
+    measure(Command("only remapping with CDO, before any run", ["bash", script, grid, *climate[1::2], folder], folder))
+    climate = ("--temperature", folder / "tmp.nc", "--precipitation", folder / "pre.nc")
+    measure(globalflux_command("globalflux on CDO's files", work / "out/after_cdo", "run", *climate, *settings))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
+import pyproj
 
 from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
@@ -121,3 +122,36 @@ def make_fine(folder: Path) -> None:
             for month, coarse in enumerate(builtin("climate.nc", variable)):
                 values = coarse.repeat(10, axis=0).repeat(10, axis=1) + random.random(land.shape, np.float32)
                 stored[month] = np.where(land, values.round(1), FILL)
+
+
+def make_rotated(folder: Path, years: int) -> None:
+    """EURO-CORDEX's grid of 424 x 412 cells of 0.11 degrees, in its layout, with the cells' corners for CDO."""
+    pole = {"grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162.0}
+    mapping = {"grid_mapping_name": "rotated_latitude_longitude"} | pole
+    to_degrees = pyproj.Transformer.from_crs(pyproj.CRS.from_cf(mapping), "EPSG:4326", always_xy=True).transform
+    axes = {"rlat": -23.375 + 0.11 * np.arange(412), "rlon": -28.375 + 0.11 * np.arange(424)}
+    x, y = np.meshgrid(axes["rlon"], axes["rlat"])
+    lon, lat = to_degrees(x, y)
+    across, up = 0.055 * np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
+    corners = to_degrees(x[..., None] + across, y[..., None] + up)
+    for seed, (name, variable) in enumerate((("tmp", "temperature"), ("pre", "precipitation"))):
+        if (target := folder / f"{name}_rotated.nc").exists():
+            continue
+        normal = builtin("climate.nc", variable)[:, (2 * (lat + 90)).astype(int), (2 * (lon + 180)).astype(int)]
+        days, random = days_in(12 * FIRST_YEAR + np.arange(12 * years), "standard"), np.random.default_rng(seed)
+        with atomic(target) as path, netCDF4.Dataset(path, "w") as dataset:
+            for dim, values in (axes | {"time": np.cumsum(days) - days + 15}).items():
+                dataset.createDimension(dim, len(values))
+                dataset.createVariable(dim, "f8", (dim,))[:] = values
+            dataset["time"].units = f"days since {FIRST_YEAR}-1-1"
+            dataset.createDimension("vertices", 4)
+            for axis, centres, bounds, unit in zip(("lon", "lat"), (lon, lat), corners, ("east", "north"), strict=True):
+                dataset.createVariable(axis, "f8", tuple(axes))[:] = centres
+                dataset.createVariable(f"{axis}_vertices", "f8", (*axes, "vertices"))[:] = bounds
+                dataset[axis].setncatts({"units": f"degrees_{unit}", "bounds": f"{axis}_vertices"})
+            dataset.createVariable("rotated_pole", "i4").setncatts(mapping)
+            stored = _variable(dataset, name, ("time", *axes), (1, *lon.shape))
+            stored.setncatts({"grid_mapping": "rotated_pole", "coordinates": "lat lon"})
+            for start in range(0, 12 * years, 12):
+                noise = random.standard_normal(normal.shape, np.float32)
+                stored[start : start + 12] = normal + noise if name == "tmp" else (normal + 30) * np.exp(0.1 * noise)

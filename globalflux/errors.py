@@ -35,11 +35,25 @@ def listing(names: Iterable[object], most: int = 20) -> str:
 
 
 def suggest(wrong: str, choices: Iterable[str]) -> str:
-    """The nearest valid choice, if there is one, and the list of them."""
+    """The nearest valid choice, if there is one, and the list of them.
+
+    >>> suggest("USA", ["Russia", "United States of America"]).partition("?")[0]
+    "Did you mean 'United States of America'"
+    """
     by_lower_case = {choice.lower(): choice for choice in choices}
-    nearest = difflib.get_close_matches(wrong.lower(), by_lower_case, n=1, cutoff=0.5)
+    word = wrong.lower()
+    # "Congo" is a part of its country's name, and "USA" its initials.
+    longer = [
+        name for name in by_lower_case if len(word) > 2 and (word in name or word == _initials(by_lower_case[name]))
+    ]
+    nearest = difflib.get_close_matches(word, by_lower_case, 1, 0.8) or sorted(longer, key=len)
+    nearest = nearest or difflib.get_close_matches(word, by_lower_case, 1, 0.5)
     guess = f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
     return f"{guess}The choices are: {listing(by_lower_case.values(), 30)}."
+
+
+def _initials(name: str) -> str:
+    return "".join(word[0] for word in name.split() if word[0].isupper()).lower()
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
