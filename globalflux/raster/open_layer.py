@@ -10,8 +10,10 @@ from globalflux.raster.files import File
 from globalflux.raster.formats.bands import with_chosen_bands
 from globalflux.raster.formats.cube import numbers
 from globalflux.raster.formats.detect import read_header
+from globalflux.raster.formats.grib import in_own_degrees
 from globalflux.raster.formats.header import Header, Variable
 from globalflux.raster.layer import Layer, Piece
+from globalflux.raster.meaning.accumulation import hours_of_day
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.place import NoSuchVariable, choose_variable, recognised
 from globalflux.raster.meaning.unit import is_share_of_cell, settle_unit
@@ -70,6 +72,7 @@ def _layer(
     period: tuple[int, int] | None,
 ) -> Layer:
     first = parts[0]
+    source = in_own_degrees(source, first.variable)
     one_map = len(parts) == first.cube.shape[0] == 1 and quantity.may_be_static and not keep_dates
     if one_map:
         dates = date_of_npp(first, source, key, notes) if quantity.name == "npp" else Dates.static()
@@ -88,7 +91,7 @@ def _layer(
         packing = Packing.of(part.variable, source.scale, source.offset, source.missing)
         place_in_file = part.placement.rows, part.placement.columns
         pieces.append(Piece(part.header.name, part.cube, packing, unit or Unit(), text, *place_in_file))
-    if quantity.unit == "degC" and is_one_hour_of_day(first.variable, first.stamps):
+    if quantity.unit == "degC" and is_one_hour_of_day(first.variable, hours_of_day(first.stamps)):
         notes.warn(f"{key}: {name} seems to hold one hour of each day, not the day's mean. Download all the hours.")
     if "crs" in first.header.attrs and not first.header.attrs["crs"] and not source.crs:
         notes.assume(f"{key}: {name} names no coordinate system, and is read as degrees of latitude and longitude.")

@@ -16,7 +16,7 @@ from globalflux.raster.meaning.dates_in_names import dates_from_names, year_in_n
 from globalflux.raster.meaning.make_dates import DatedFile, Period, make_dates
 from globalflux.raster.meaning.place import Placement, place
 from globalflux.raster.meaning.time_axis import Stamps, read_stamps, time_coordinate
-from globalflux.raster.producers import daymet
+from globalflux.raster.producers import daymet, era5
 from globalflux.recipe.source import Source
 
 
@@ -109,7 +109,12 @@ def date_parts(parts: list[Part], source: Source, key: str, notes: Notes, period
     if source.calendar:  # names and `start` have none of their own
         dated = [stamps if stamps.in_calendar else replace(stamps, calendar=source.calendar) for stamps in dated]
     files = [
-        DatedFile(part.header.name, stamps, daymet.drops_last_day_of_leap_years(part.header))
+        DatedFile(
+            part.header.name,
+            stamps,
+            daymet.drops_last_day_of_leap_years(part.header),
+            era5.holds_means_over_days(part.variable),
+        )
         for part, stamps in zip(parts, dated, strict=True)
     ]
     return make_dates(files, source, key, notes, period)

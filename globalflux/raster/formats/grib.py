@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.units import temperature
 from globalflux.errors import InputError
 from globalflux.raster.files import File
 from globalflux.raster.formats.grib_grids import GribGrid, Scanning, read_grid
 from globalflux.raster.formats.grib_messages import Message, handle_at, scan
 from globalflux.raster.formats.grib_times import dated, is_monthly_mean
 from globalflux.raster.formats.header import Header, Variable, Window
+from globalflux.recipe.source import Source
 
 _EPOCH = datetime(1970, 1, 1)
 _TIME = {"standard_name": "time", "units": "hours since 1970-01-01", "calendar": "proleptic_gregorian"}
@@ -62,6 +64,15 @@ def grib_header(file: File) -> Header:
             "Download it on a grid of latitude and longitude."
         )
     return Header(file.origin, dict(variables))
+
+
+def in_own_degrees(source: Source, variable: Variable) -> Source:
+    """GDAL shows GRIB's kelvins as Celsius, or only labels them so. Recipes written from its view hold here too."""
+    if not isinstance(variable.stored, GribArray) or variable.text("units") != "K" or source.scale != 1:
+        return source
+    if source.units is not None and temperature(source.units) != temperature("degC"):
+        return source
+    return source.model_copy(update={"units": "degC" if source.offset < -200 else None})
 
 
 @lru_cache(maxsize=4)  # one file often serves several inputs
@@ -142,7 +153,6 @@ def _attributes(path: str, message: Message, hours: float | None) -> dict[str, A
         "units": texts["units"],
         "cell_methods": _METHODS.get(message.step_type),
         "aliases": f"{texts['shortName']} {ncep_name}" + (f" {ncep_name}{hours:02.0f}" if hours else ""),
-        "GRIB_units": texts["units"],
         "GRIB_stepType": message.step_type,
         "GRIB_typeOfLevel": texts["typeOfLevel"],
         "GRIB_stream": texts["marsStream"],

@@ -18,7 +18,7 @@ def is_monthly_mean(message: Message) -> bool:
 
 
 def dated(messages: list[Message]) -> tuple[list[Message], float | None]:
-    """The messages to use, each with its true start and end, and the hours that each accumulates, if fixed."""
+    """The messages to use, each with its true start and end, and the hours that each accumulates, if it does."""
     first = messages[0]
     if is_monthly_mean(first):
         return [replace(each, start=_month(each.end, 0), end=_month(each.end, 1)) for each in messages], None
@@ -30,7 +30,7 @@ def dated(messages: list[Message]) -> tuple[list[Message], float | None]:
         messages = [replace(each, start=each.reference) for each in messages]
     messages = _longest(messages)
     length = messages[0].end - messages[0].start
-    hours = length / timedelta(hours=1) if accumulated and timedelta(0) < length < _MONTH else None
+    hours = length / timedelta(hours=1) if accumulated and length else None
     if first.step_type == "avgas" or (first.texts["marsClass"] in _ERA5 and length < timedelta(days=1)):
         # As in the store's NetCDF. A month's download runs from 00:00 to 23:00, and would otherwise lack an hour.
         return _at_ends(messages), hours

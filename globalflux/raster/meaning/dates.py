@@ -22,6 +22,7 @@ class Dates:
     steps: Array  # which step of that file
     step_days: float | None = None  # for steps shorter than a month
     day_short: tuple[int, ...] = ()  # months without their last day, whose other steps stand in for it
+    by_hour: bool = False  # each step is a month's mean for one time of day
     needed: tuple[int, int] | None = None  # the first and last slot that a run with a `period` can need
 
     @classmethod
@@ -51,7 +52,7 @@ class Dates:
             days = days_in_year(self.slots, self.calendar)
             return {"state": ones, "step": ones, "day": days, "month": 12 * ones, "year": ones}
         month_days, year_days = days_in(self.slots, self.calendar), days_in_year(self.slots // 12, self.calendar)
-        steps = month_days / (month_days - np.isin(self.slots, self.day_short))
+        steps = month_days if self.by_hour else month_days / (month_days - np.isin(self.slots, self.day_short))
         days = month_days if self.step_days is None else steps * self.step_days
         return {"state": ones, "step": steps, "day": days, "month": days / month_days, "year": days / year_days}
 

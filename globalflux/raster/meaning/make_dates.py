@@ -23,6 +23,7 @@ class DatedFile:
     name: str
     stamps: Stamps
     drops_last_day_of_leap_years: bool = False
+    means_over_days: bool = False
 
 
 def make_dates(files: list[DatedFile], source: Source, key: str, notes: Notes, period: Period = None) -> Dates:
@@ -39,7 +40,7 @@ def make_dates(files: list[DatedFile], source: Source, key: str, notes: Notes, p
         return dates[_unrepeated(dates, np.diff(dates.slots) == 0, files, key)]
     if steps.shorter_than_months or (len(steps.months) == 1 and steps.lengths[0] <= 1):
         once = _unrepeated(dates, steps.spacing < SAME_MOMENT, files, key)
-        return _whole_months(dates[once], steps[once], files[0].drops_last_day_of_leap_years, key, notes)
+        return _whole_months(dates[once], steps[once], files[0], key, notes)
     if np.any(steps.lengths > 45):
         raise InputError(
             f"{files[0].name} has steps of {np.nanmax(steps.lengths):.0f} days.\nGive {key} monthly values."
@@ -119,7 +120,7 @@ def _unrepeated(dates: Dates, repeats_next: Array, files: list[DatedFile], key: 
     return sound
 
 
-def _whole_months(dates: Dates, steps: Steps, drops_last_day: bool, key: str, notes: Notes) -> Dates:
+def _whole_months(dates: Dates, steps: Steps, first: DatedFile, key: str, notes: Notes) -> Dates:
     step = round(48 * (steps.usual_spacing if len(steps.months) > 1 else steps.lengths[0])) / 48
     if not step or abs(1 / step - round(1 / step)) > 1e-6 or step > 1:
         raise InputError(
@@ -127,9 +128,10 @@ def _whole_months(dates: Dates, steps: Steps, drops_last_day: bool, key: str, no
             "Give daily or monthly values, for example from: cdo monmean in.nc out.nc"
         )
     months, counts = np.unique(dates.slots, return_counts=True)
-    wanted = days_in(months, dates.calendar) * round(1 / step)
+    by_hour = first.means_over_days and bool(np.all(steps.day < 1))
+    wanted = (np.ones_like(months) if by_hour else days_in(months, dates.calendar)) * round(1 / step)
     lacks_last_day = (counts == wanted - round(1 / step)) & (steps.days_left[np.cumsum(counts) - 1] > 1)
-    excused = _cut_to_365_days(months, lacks_last_day, dates.calendar, drops_last_day)
+    excused = _cut_to_365_days(months, lacks_last_day, dates.calendar, first.drops_last_day_of_leap_years)
     whole = (counts == wanted) | excused
 
     def described(which: Array, most: int) -> str:
@@ -143,7 +145,7 @@ def _whole_months(dates: Dates, steps: Steps, drops_last_day: bool, key: str, no
         notes.assume(f"{key}: its leap years lack a day, which gets its month's mean: {described(filled, 4)}.")
     if (missed := ~whole & dates.is_needed(months)).any():
         notes.warn(f"{key}: months that lack some of their steps are left out: {described(missed, 6)}.")
-    dates = replace(dates, step_days=step, day_short=tuple(months[excused].tolist()))
+    dates = replace(dates, step_days=step, by_hour=by_hour, day_short=tuple(months[excused].tolist()))
     return dates[np.isin(dates.slots, months[whole])]
 
 

@@ -81,6 +81,7 @@ def choose_variable(header: Header, wanted: str | None, quantity: Quantity, key:
     if wanted is not None:
         exact = [each for each in candidates if each.name == wanted]
         matches = exact or [each for each in candidates if each.name.lower() == wanted.lower()]
+        matches = matches or [each for each in candidates if wanted.lower() in each.text("aliases").lower().split()]
         if len(matches) != 1:
             raise NoSuchVariable(f"{header.name} has no gridded variable '{wanted}'.\n{suggest(wanted, names)}")
         return matches[0]

@@ -6,9 +6,9 @@ from globalflux.core.notes import Notes
 from globalflux.core.quantities import PRECIPITATION, Quantity
 from globalflux.core.units import Unit
 from globalflux.raster.formats.header import Header, Variable
+from globalflux.raster.meaning.accumulation import settle_amount
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.time_axis import Stamps
-from globalflux.raster.producers import era5
 
 
 def own_unit(variable: Variable) -> str:
@@ -33,9 +33,9 @@ def settle_unit(
     unit = quantity.unit_from(text, where if stated is None else key, f"Give the true unit with `units:` in {key}")
     if stated is not None and own and quantity.parse(own) != unit:
         notes.assume(f"{key}: the recipe's unit {stated} replaces the file's {own}.")
-    if quantity is not PRECIPITATION or unit != Unit(1000, per="step"):
+    if quantity is not PRECIPITATION or unit.per != "step":
         return unit, text
-    return era5.settle_metres(header, variable, stamps, dates, stated, key, notes)
+    return settle_amount(header, variable, stamps, dates, unit, text, stated is not None, key, notes)
 
 
 def is_share_of_cell(header: Header, variable: Variable) -> bool:
