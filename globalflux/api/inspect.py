@@ -1,6 +1,7 @@
 """How a file would be read."""
 
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -51,6 +52,8 @@ def inspect(path: str | os.PathLike[str], *, variable: str | None = None, units:
 
 def _quantity_of(variable: Variable, file: File, units: str | None) -> Quantity | None:
     unit = units or own_unit(variable)
+    if re.search(r"\b(wind|velocity|speed)\b", variable.text("long_name").lower()):  # its m/s would pass for rain
+        unit = ""
     tests = (
         lambda quantity: recognised(variable, quantity),
         lambda quantity: quantity.needs_unit and unit and quantity.parse(unit),

@@ -82,6 +82,6 @@ def _projected(handle: Handle, shape: tuple[int, int]) -> tuple[Array, Array]:
     x, y = projection(_corner(handle, "longitude", "First"), _corner(handle, "latitude", "First"))
     x_step = handle.get("DxInMetres", float) * (-1 if handle.get("iScansNegatively") else 1)
     y_step = handle.get("DyInMetres", float) * (1 if handle.get("jScansPositively") else -1)
-    points = np.meshgrid(x + x_step * np.arange(shape[1]), y + y_step * np.arange(shape[0]))
-    lon, lat = projection(*points, inverse=True)
+    eastings, northings = np.meshgrid(x + x_step * np.arange(shape[1]), y + y_step * np.arange(shape[0]))
+    lon, lat = projection(eastings, northings, inverse=True)
     return lat, lon

@@ -14,6 +14,8 @@ from globalflux.core.arrays import Array
 
 _LOCK = threading.Lock()  # not every build of ecCodes is safe on threads, and its support for several fields is global
 _MISSING = float(np.finfo(np.float32).max)
+_CALENDAR_UNITS = (3, 4)  # months and years, which ecCodes counts as 30 and 365 days
+_DATE_PARTS = ("year", "month", "day", "hour")
 _TEXTS = ("cfVarName", "shortName", "name", "cfName", "units", "typeOfLevel", "centre", "marsClass", "marsStream")
 
 
@@ -106,9 +108,12 @@ def _message(handle: Handle, offset: int, field: int) -> Message:
     reference = _moment(handle.get("dataDate"), handle.get("dataTime"))
     step_type, start, end = handle.get("stepType", str), reference, reference
     if step_type:
-        end = _moment(handle.get("validityDate"), handle.get("validityTime"))
+        # ecCodes' own validity time is a step's start or its end, depending on how the archive labels it.
         handle.eccodes.codes_set(handle.number, "stepUnits", "m")
-        start = reference + timedelta(minutes=handle.get("startStep"))
+        start, end = (reference + timedelta(minutes=handle.get(key)) for key in ("startStep", "endStep"))
+        if handle.get("indicatorOfUnitForTimeRange") in _CALENDAR_UNITS:
+            year, month, day, hour = (handle.get(f"{part}OfEndOfOverallTimeInterval") for part in _DATE_PARTS)
+            end = datetime(year, month, day) + timedelta(hours=hour)
     texts = {key: handle.get(key, str) for key in _TEXTS}
     if not texts["shortName"]:
         code = ("discipline", "parameterCategory", "parameterNumber")

@@ -112,7 +112,7 @@ def _coordinates(file: File, grid: str, suffix: str) -> list[Variable]:
     if projection == "GCTP_GEO" and np.abs(corners).max() > 360:  # a few products write plain degrees
         corners = _unpacked_degrees(corners)
     x, y = (
-        np.linspace(*corners[:, at], 2 * int(_setting(grid, name)) + 1)[1::2]
+        np.linspace(corners[0, at], corners[1, at], 2 * int(_setting(grid, name)) + 1)[1::2]
         for at, name in enumerate(("XDim", "YDim"))
     )
     if projection == "GCTP_GEO":
@@ -168,8 +168,8 @@ def _field(file: File, dataset: Any, dims: tuple[str, ...], map_dims: set[str], 
             scale = 1 / scale
         # HDF4 takes its offset away before it scales, where CF adds it afterwards.
         attrs |= {"scale_factor": scale, "add_offset": 0 - scale * float(attrs.get("add_offset", 0))}
-    if re.fullmatch(r"kg_?C_?/?m\^?2", str(attrs.get("units")).strip(" \x00")):  # MOD17 leaves out the slash
-        attrs["units"] = "kg C m-2"
+    if str(attrs.get("units")).startswith("kg_C_m^2"):  # some of MOD17's layers leave out the slash
+        attrs["units"] = "kg_C/m^2"
     if dated:
         dims, shape = ("time", *dims), (1, *shape)
     chunks = tuple(size if dim in map_dims else 1 for dim, size in zip(dims, shape, strict=True))
