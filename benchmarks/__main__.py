@@ -5,7 +5,7 @@ import platform
 from pathlib import Path
 
 from benchmarks import grids, tables
-from globalflux.engine.schedule import thread_count
+from globalflux.core.tasks import thread_count
 
 GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid, grids.rotated)
 TABLES = (tables.fitting, tables.million_rows, tables.hidden_weeks)

@@ -8,7 +8,7 @@ import deflate
 import h5py
 from isal import isal_zlib
 
-from globalflux.engine.schedule import thread_count
+from globalflux.core.tasks import thread_count
 from globalflux.store.formats.netcdf import DEFLATE_LEVEL
 
 _PORTION = 120

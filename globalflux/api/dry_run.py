@@ -7,9 +7,9 @@ from typing import Any
 from globalflux.api.run import prepare
 from globalflux.comparison.plan import prepare_comparisons
 from globalflux.core.notes import Tally
+from globalflux.core.tasks import thread_count
 from globalflux.engine.difference_maps import difference_stems
 from globalflux.engine.plan import BLOCK_SIZE, needs_unpacking
-from globalflux.engine.schedule import thread_count
 from globalflux.raster.land import Land
 from globalflux.recipe.load import RecipeLike
 

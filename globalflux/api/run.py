@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,15 @@ from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.core.notes import Notes, log
 from globalflux.core.progress import progress_bar
+from globalflux.core.tasks import on_threads
 from globalflux.engine.cluster import choose_target, connect
 from globalflux.engine.job import Job, prepare_job
 from globalflux.engine.manifest import describe_run, run_identity
+from globalflux.engine.on_cluster import on_cluster
 from globalflux.engine.outputs import note_outputs, output_files, write_outputs
 from globalflux.engine.plan import BLOCK_SIZE, Plan, make_plan
 from globalflux.engine.review import review
-from globalflux.engine.schedule import run_blocks, unfinished_blocks
+from globalflux.engine.schedule import block_tasks, unfinished_blocks
 from globalflux.engine.totals import gather_totals
 from globalflux.engine.work import Work
 from globalflux.errors import InputError, listing
@@ -71,7 +74,8 @@ def run(
                     connect(target, folder.private / "cluster") as connection,
                     progress_bar("Computing", len(plan.blocks), finished, progress) as advance,
                 ):
-                    run_blocks(work, blocks, connection, advance)
+                    runner = on_threads if connection is None else partial(on_cluster, connection)
+                    runner(list(block_tasks(work, blocks)[1].values()), lambda _: advance())
             _publish(checked, opener, work, comparisons, folder, overwrite)
         except InputError:
             if work.folder.exists():  # so that the mended input needs no --overwrite

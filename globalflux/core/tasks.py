@@ -1,0 +1,81 @@
+"""Work as small tasks, which dask runs on threads here or on a cluster's workers.
+
+Tasks exchange their bulk through files in the output folder. So the graph is small, a lost worker loses only the task
+in its hands, and a second attempt at a task is harmless.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+from uuid import uuid4
+
+Key = tuple[str, int]
+
+
+class Task:
+    """A call to be made `after` some other tasks. An argument that is a task stands for that task's result."""
+
+    def __init__(self, function: Callable[..., Any], *arguments: Any, after: Iterable["Task"] = ()) -> None:
+        self.function, self.arguments, self.after = function, arguments, tuple(after)
+
+
+def shared(value: Any, after: Iterable[Task] = ()) -> Task:
+    """A large argument of many tasks, which then stands in the graph only once."""
+    return Task(inputs, value, after=after)
+
+
+def inputs(value: Any) -> Any:
+    return value  # its name labels the task on a dashboard
+
+
+Finished = Callable[[Task], None]
+# Runs some tasks and all that they need, tells of each of them as it finishes, and returns their results.
+Runner = Callable[[Sequence[Task], Finished], list[Any]]
+
+
+def unwatched(task: Task) -> None:
+    """For when nobody needs to hear of finished tasks."""
+
+
+def dask_graph(tasks: Sequence[Task]) -> tuple[dict[Key, Any], list[Key]]:
+    """The graph of some tasks and of all that they need, and their keys."""
+    token, graph, keys = uuid4().hex[:12], {}, dict[Task, Key]()
+
+    def key_of(task: Task) -> Key:
+        if task not in keys:
+            places = [place for place, each in enumerate(task.arguments) if isinstance(each, Task)]
+            needs = [key_of(each) for each in (*(task.arguments[place] for place in places), *task.after)]
+            plain = [None if isinstance(each, Task) else each for each in task.arguments]
+            keys[task] = (f"{task.function.__name__.strip('_')}-{token}", len(keys))
+            graph[keys[task]] = (functools.partial(_call, task.function, plain, places), needs)
+        return keys[task]
+
+    return graph, [key_of(task) for task in tasks]
+
+
+def _call(function: Callable[..., Any], arguments: list[Any], places: list[int], results: list[Any]) -> Any:
+    filled = dict(zip(places, results, strict=False))  # the further results are of tasks that only had to come first
+    return function(*(filled.get(place, each) for place, each in enumerate(arguments)))
+
+
+def thread_count() -> int:
+    import dask
+    from dask.system import CPU_COUNT
+
+    return int(dask.config.get("num_workers", None) or CPU_COUNT)
+
+
+def on_threads(tasks: Sequence[Task], finished: Finished = unwatched) -> list[Any]:
+    import dask.threaded
+    import numpy as np
+
+    # glibc keeps freed memory for reuse only up to the largest piece that it has seen freed. Without this, it hands
+    # every block's arrays back to the system, and a tenth of the time goes into faulting them in again.
+    np.empty(31 << 20, np.uint8)
+    graph, keys = dask_graph(tasks)
+    by_key = dict(zip(keys, tasks, strict=True))
+    after_task = (None, None, None, lambda key, *_: finished(by_key[key]) if key in by_key else None, None)
+    # Leaving the pool waits for tasks under way, so none is still writing when the folder's lock is released.
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(dask.threaded.get(graph, keys, pool=pool, callbacks=[after_task]))
