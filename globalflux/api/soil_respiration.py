@@ -16,7 +16,7 @@ from globalflux.grid.cells import TOLERANCE
 from globalflux.grid.months import CALENDARS, climatology_calendar, days_in, days_in_year
 from globalflux.models import make_blend
 from globalflux.raster.formats.header import Variable
-from globalflux.raster.meaning.advice import contradiction
+from globalflux.raster.meaning.advice import Evidence, contradiction
 from globalflux.raster.meaning.values import Impossible, Packing, decode
 from globalflux.raster.producers.cesm import END_STAMPED
 from globalflux.store.formats.cf import FLUX, FLUX_ATTRIBUTES
@@ -115,7 +115,7 @@ def _converted(value: Driver, name: str) -> xr.DataArray:
             raise InputError(f"{name} is a rate ({text}) but has no dates.\nGive it a time coordinate, or mm/month.")
         days = days_in(time[1], time[2]) / (days_in_year(time[1] // 12, time[2]) if unit.per == "year" else 1)
         factor = xr.DataArray(unit.scale * days, dims=time[0])
-    packing = Packing.of(Variable(name, (), (), array.dtype, dict(array.attrs)), 1, 0, [])
+    packing = Packing.of(Variable(name, (), (), array.dtype, dict(array.attrs)), quantity)
     # xarray leaves the valid range packed when it unpacks the values.
     options = {"packing": replace(packing, valid=(-np.inf, np.inf)), "unit": unit, "text": text, "quantity": quantity}
     lazy = array if array.chunks else array.chunk("auto")
@@ -128,7 +128,8 @@ def _decoded(block: Array, factor: Array, packing: Packing, unit: Unit, text: st
         values = decode(np.array(block).reshape(1, -1), packing, factors, unit.offset, quantity, Tally())
     except Impossible as impossible:
         lengths = {"step": 1, "day": 30, "month": 1, "year": 1 / 12}
-        raise contradiction(quantity.name, "", text, impossible.stated, quantity, lengths, "its attributes") from None
+        evidence = Evidence(impossible.stated, quantity, text, lengths)
+        raise contradiction(quantity.name, "", evidence, "its attributes") from None
     return values.reshape(np.shape(block)).astype(np.float32, copy=False)
 
 

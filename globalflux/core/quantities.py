@@ -1,5 +1,6 @@
 """The one table of known variables: their unit inside globalflux, their possible range and their usual names."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,8 @@ class Quantity:
     slack: float = 0.0  # values this little outside the range are rounding, and are moved onto it
     needs_unit: bool = True
     may_be_static: bool = False
+    common: tuple[float, float] = (-math.inf, math.inf)  # beyond this, a number that is a known code is that code
+    usual_mean: tuple[float, float] | None = None  # of a region: rain in a month, or NPP in a year
 
     def unit_from(self, text: str, where: str, mend: str) -> Unit:
         unit = self.parse(text)
@@ -46,10 +49,11 @@ TEMPERATURE = Quantity(
 )  # fmt: skip
 # The wettest month on record had 9,300 mm; the ceiling stays under the common fill value 9999.
 PRECIPITATION = Quantity(
-    "precipitation", "mm/month", units.water_flow, 0, 9_990, ("mm/month", "mm/day", "kg m-2 s-1", "m/day", "m/s"),
+    "precipitation", "mm/month", units.water_flow, 0, 9_990,
+    ("mm/month", "mm/day", "kg m-2 s-1", "m/day", "m/s", "m/month", "mm/h"),
     _words("pr tp pre prec precip precipitation prcp ppt prate prect mtpr avg_tprate precipitation_flux "
            "precipitation_amount lwe_precipitation_rate lwe_thickness_of_precipitation_amount"),
-    slack=0.5,
+    slack=0.5, common=(0, 3000), usual_mean=(8, 400),
 )  # fmt: skip
 LAND_FRACTION = _fraction("land_fraction", "land_fraction sftlf lsm landfrac land land_area_fraction land_binary_mask")
 WETLAND_FRACTION = _fraction("wetland_fraction", "wetland_fraction wetland wetlands fw wetlandfrac")
@@ -81,8 +85,8 @@ SOIL_WATER = Quantity(
     slack=0.005, needs_unit=False,
 )  # fmt: skip
 LAI = Quantity(
-    "lai", "m2/m2", units.ratio, 0, 20, ("m2/m2",), _words("lai tlai leaf_area_index"),
-    slack=0.005, needs_unit=False, may_be_static=True,
+    "lai", "m2/m2", units.ratio, 0, 20, ("m2/m2",), _words("lai tlai lai_500m lai_1km leaf_area_index"),
+    slack=0.005, needs_unit=False, may_be_static=True, common=(0, 10),
 )  # fmt: skip
 POROSITY = _fraction("porosity", "porosity poros watsat", units.ratio)
 # Carbon fields are in g C m-2 for each step of their file: a month or a year.
@@ -90,7 +94,7 @@ _CARBON_UNITS = ("gC/m2/yr", "kgC/m2/yr", "gC/m2/d", "kg m-2 s-1")
 NPP = Quantity(
     "npp", "g C m-2", units.carbon_flow, -3500, 8000, _CARBON_UNITS,
     _words("npp npp_500m npp_1km net_primary_productivity_of_biomass_expressed_as_carbon"),
-    may_be_static=True,
+    may_be_static=True, common=(-900, 3000), usual_mean=(50, 2000),
 )  # fmt: skip
 CARBON_FIELD = Quantity("flux", "g C m-2", units.carbon_flow, -1e18, 1e18, _CARBON_UNITS, ("soil_respiration",))
 

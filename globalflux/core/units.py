@@ -4,10 +4,13 @@ General unit libraries are not used because their mistakes here are silent: they
 `degrees Celsius` into an angle times a temperature, and give every month 30.44 days.
 """
 
+import math
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import wraps
 from typing import Literal
 
 GRAMS_C_PER_MOLE = 12.011
@@ -45,6 +48,27 @@ def _plain(text: str) -> str:
     return text.replace("−", "-").replace("–", "-").replace("\u03bc", "u").strip()
 
 
+_TENTHS = r"0?\.0*10*|1(?:\.0*)?(?:[eE][-+]?\d\d?)?|10(?:\^|\*\*)?-\d\d?"
+
+
+def _with_factor(parse: Callable[[str], Unit | None]) -> Callable[[str], Unit | None]:
+    """Also reads `0.1 mm` and `K/10`. Not `degC*10`, by which people mean tenths and UDUNITS means tens."""
+
+    @wraps(parse)
+    def scaled(text: str) -> Unit | None:
+        if whole := parse(text := _plain(text)):
+            return whole
+        if found := re.fullmatch(rf"({_TENTHS})(?![\d.])[\s*]*(.*)", text):
+            factor, unit = float(re.sub(r"^10(\^|\*\*)?-", "1e-", found[1])), parse(found[2] or "1")
+        elif found := re.fullmatch(r"(.+?)\s*/\s*(10{1,6})", text):
+            factor, unit = 1 / int(found[2]), parse(found[1])
+        else:
+            return None
+        return replace(unit, scale=unit.scale * factor) if unit and factor <= 1 else None
+
+    return scaled
+
+
 _TEMPERATURES = _spellings(
     {
         "c celsius celcius centigrade": Unit(),
@@ -68,13 +92,14 @@ _AREAS = _spellings(
 )
 
 
+@_with_factor
 def temperature(text: str) -> Unit | None:
     """To degrees Celsius.
 
     >>> temperature("degrees Celsius"), temperature("degK").offset
     (Unit(scale=1.0, offset=0.0, per=None, per_cell=False), -273.15)
     """
-    return _TEMPERATURES.get(re.sub(r"^(degrees?|deg\.?|°|o(?=[cf]$))|degrees?$", "", _squeeze(text)))
+    return _TEMPERATURES.get(re.sub(r"^(degrees?|deg[s.]?|°|o(?=[cf]$))|degrees?$|scale$", "", _squeeze(text)))
 
 
 def temperature_difference(text: str) -> Unit | None:
@@ -92,9 +117,16 @@ def as_stored(text: str) -> Unit:
     return Unit()
 
 
+@_with_factor
 def ratio(text: str) -> Unit | None:
-    """To a plain number, where 1 is the whole."""
-    return _RATIOS.get(_squeeze(text))
+    """To a plain number, where 1 is the whole. A mass over a mass is no share of an area or a volume."""
+    if unit := _RATIOS.get(_squeeze(text)):
+        return unit
+    size, dimensions, per = _flow(text) or (1, {}, None)
+    words = [_WORDS.get(word.lower(), (1, "", 1)) for word in re.findall(r"[A-Za-z]+", text.replace("per", ""))]
+    if dimensions or per != "step" or {dimension for _, dimension, _ in words} != {"length"}:
+        return None
+    return Unit() if math.isclose(size, 1) else Unit(size)
 
 
 def share(text: str) -> Unit | None:
@@ -152,9 +184,11 @@ _WORDS: dict[str, tuple[float, str, int]] = {
         "cm centimeter centimeters centimetre centimetres": (1e-2, "length", 1),
         "mm millimeter millimeters millimetre millimetres": (1e-3, "length", 1),
         "in inch inches": (0.0254, "length", 1),
-        "ha": (1e4, "length", 2),
+        "km kilometer kilometers kilometre kilometres": (1e3, "length", 1),
+        "l liter liters litre litres": (1e-3, "length", 3),
+        "ha hectare hectares": (1e4, "length", 2),
         "s sec second seconds": (1 / SECONDS_PER_DAY, "day", 1),
-        "min minute": (1 / 1440, "day", 1),
+        "min minute minutes": (1 / 1440, "day", 1),
         "h hr hour hours": (1 / 24, "day", 1),
         "d day days": (1.0, "day", 1),
         "mon mo mth month months": (1.0, "month", 1),
@@ -173,8 +207,8 @@ _SUBSTANCES = (
 def _flow(text: str) -> tuple[float, dict[str, int], Per] | None:
     """The size, the dimensions other than time, and the time unit of something like `kg/m^2/s`."""
     text = re.sub(r"\bper\b", "/", re.sub(r"\*\*|[\^{}]", "", text.replace("_", " ")))
-    text = re.sub(r"/\s*\(([^)]*)\)", lambda group: "/" + "/".join(re.split(r"[\s*·]+", group[1].strip())), text)
-    factor = r"(/?)[\s(]*([A-Za-z]+)(?:\s?(-\d)|(\d))?[\s.*·⋅)]*"
+    text = re.sub(r"/\s*\(([^)]*)\)", lambda group: "/" + "/".join(re.split(r"[\s.*·]+", group[1].strip())), text)
+    factor = r"(/?)[\s(]*([A-Za-z]+)(?:\s?(-\d)|\+?(\d))?[\s.*·⋅)]*"
     if len(text) > 80 or re.sub(factor, "", text).strip():
         return None
     size, powers = 1.0, Counter[str]()
@@ -193,6 +227,7 @@ def _flow(text: str) -> tuple[float, dict[str, int], Per] | None:
     return size, {name: power for name, power in powers.items() if power}, per[0] if per else "step"
 
 
+@_with_factor
 def water_flow(text: str) -> Unit | None:
     """To millimetres of water.
 
@@ -213,6 +248,7 @@ def water_flow(text: str) -> Unit | None:
     return Unit(size * 1e-3, per=per) if dimensions == {"mass": 1, "length": -2} else None
 
 
+@_with_factor
 def carbon_flow(text: str) -> Unit | None:
     """To grams of carbon per square metre. A mass is of carbon unless it says CO2 or dry matter.
 

@@ -16,8 +16,9 @@ from globalflux.grid.cells import Grid
 from globalflux.grid.mesh import Mesh
 from globalflux.raster.formats.cube import Cube
 from globalflux.raster.formats.selection import Selection
-from globalflux.raster.meaning.advice import contradiction
+from globalflux.raster.meaning.advice import Evidence, contradiction
 from globalflux.raster.meaning.dates import Dates
+from globalflux.raster.meaning.statements import Statements
 from globalflux.raster.meaning.values import Impossible, Packing, decode
 
 READ_VALUES = 1_100_000  # at one go, unless the file's chunks are larger
@@ -34,6 +35,7 @@ class Piece:
     unit_text: str
     rows: Array
     columns: Array
+    said: Statements = field(default_factory=Statements)
 
     def placed_like(self, other: "Piece") -> bool:
         return self.rows is other.rows and self.columns is other.columns and self.cube.shape[1:] == other.cube.shape[1:]
@@ -136,13 +138,16 @@ class Layer:
         except Impossible as impossible:
             at = run.start + impossible.step
             when = "" if entries.kind == "static" else f" around {entries.label(entries.slots[at])}"
-            lengths = {per: float(each[at]) for per, each in durations.items()}
-            where = f"{piece.name}: '{self.variable}'"
-            raise contradiction(
-                where, when, piece.unit_text, impossible.stated, self.quantity, lengths, self.key
-            ) from None
+            evidence = self.evidence(impossible.stated, entries[np.array([at])])
+            raise contradiction(f"{piece.name}: '{self.variable}'", when, evidence, self.key) from None
         tally.update({f"{self.key}: {sentence}.": count for sentence, count in found.items()})
         return values
+
+    def evidence(self, stated: Array, dates: Dates | None = None) -> Evidence:
+        """What advice needs to know of some values, in their file's unit, from the first of some steps."""
+        dates = dates or self.dates
+        piece, lengths = self.pieces[dates.pieces[0]], {per: float(each[0]) for per, each in dates.durations().items()}
+        return Evidence(stated, self.quantity, piece.unit_text, lengths, piece.said, piece.packing.recipe_scale)
 
     def describe(self) -> str:
         unit = " and ".join(dict.fromkeys(piece.unit_text for piece in self.pieces))

@@ -16,8 +16,9 @@ from globalflux.raster.layer import Layer, Piece
 from globalflux.raster.meaning.accumulation import hours_of_day
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.place import NoSuchVariable, choose_variable, recognised
+from globalflux.raster.meaning.statements import Statements
 from globalflux.raster.meaning.unit import is_share_of_cell, settle_unit
-from globalflux.raster.meaning.values import Packing
+from globalflux.raster.meaning.values import Packing, class_names
 from globalflux.raster.meaning.variable import check_identity
 from globalflux.raster.parts import Part, date_of_npp, date_parts, read_part
 from globalflux.raster.producers.era5 import is_one_hour_of_day
@@ -39,9 +40,7 @@ def open_layer(
     """The layer as its metadata describe it. Its values have not been looked at."""
     headers = [origins] if isinstance(origins, Header) else [read_header(file) for file in origins]
     headers, source = with_chosen_bands(headers, source)
-    parts = [
-        read_part(*each, source, key, notes) for each in _variables(headers, source.variable, quantity, key, notes)
-    ]
+    parts = [read_part(*each, source, key, notes) for each in _variables(headers, source, quantity, key, notes)]
     tiles = [_layer(name, group, source, quantity, key, notes, keep_dates, period) for group in _by_grid(parts)]
     return tiles[0] if len(tiles) == 1 else join_tiles(tiles)
 
@@ -88,14 +87,14 @@ def _layer(
                 f"{key}: the file's own scale of {own[0]:g} is applied, and then the recipe's {source.scale:g}. "
                 "If once is enough, remove `scale`."
             )
-        packing = Packing.of(part.variable, source.scale, source.offset, source.missing)
+        said = Statements.of(part.header, part.variable, source.select)
+        packing = Packing.of(part.variable, quantity, source.scale, source.offset, source.missing, said.file_name)
         place_in_file = part.placement.rows, part.placement.columns
-        pieces.append(Piece(part.header.name, part.cube, packing, unit or Unit(), text, *place_in_file))
+        pieces.append(Piece(part.header.name, part.cube, packing, unit or Unit(), text, *place_in_file, said))
     if quantity.unit == "degC" and is_one_hour_of_day(first.variable, hours_of_day(first.stamps)):
         notes.warn(f"{key}: {name} seems to hold one hour of each day, not the day's mean. Download all the hours.")
     if "crs" in first.header.attrs and not first.header.attrs["crs"] and not source.crs:
         notes.assume(f"{key}: {name} names no coordinate system, and is read as degrees of latitude and longitude.")
-    codes, meanings = numbers(first.variable, "flag_values"), first.variable.text("flag_meanings").split()
     return Layer(
         key,
         name,
@@ -106,18 +105,18 @@ def _layer(
         tuple(pieces),
         _of_cell(first, pieces[0].unit, source, quantity, key, notes),
         source.units is not None,
-        dict(zip(map(int, codes), meanings, strict=True)) if len(codes) == len(meanings) else {},
+        class_names(first.variable),
     )
 
 
 def _variables(
-    headers: list[Header], wanted: str | None, quantity: Quantity, key: str, notes: Notes
+    headers: list[Header], source: Source, quantity: Quantity, key: str, notes: Notes
 ) -> list[tuple[Header, Variable]]:
     """The variable in each file. A glob or an archive may hold other variables' files as well."""
     chosen, refusals = [], []
     for header in headers:
         try:
-            chosen.append((header, choose_variable(header, wanted, quantity, key)))
+            chosen.append((header, choose_variable(header, source.variable, quantity, key)))
         except NoSuchVariable as refusal:
             refusals.append(refusal)
     if not chosen:
@@ -131,7 +130,7 @@ def _variables(
         notes.assume(
             f"{key}: {len(headers) - len(chosen)} of {len(headers)} files lack '{names.pop()}' and are not used."
         )
-    check_identity(*chosen[0], wanted is not None, quantity, key, notes)
+    check_identity(*chosen[0], source, quantity, key, notes)
     return chosen
 
 

@@ -98,6 +98,8 @@ def unit_in_suffix(role: str, suffix: str) -> str:
     """A suffix such as `umol_m2_s` or `m3m3` as a unit of the role, or nothing."""
     if role not in TABLE_QUANTITIES:
         return suffix if suffix.lower() in ("utc", "local", "gmt", "lst") else ""
+    if suffix.startswith("0"):  # a depth, as in `swc_0.1`, and no factor
+        return ""
     first, *rest = suffix.split("_")
     substance = rest.pop(0) if rest and rest[0].lower() in ("c", "co2") else ""
     spellings = (suffix, suffix.replace("m3m3", "m3/m3"), "/".join([f"{first} {substance}".strip(), *rest]))

@@ -12,6 +12,15 @@ from globalflux.raster.files import File
 from globalflux.raster.formats.bands import ALL_BANDS, BAND, variables_in
 from globalflux.raster.formats.header import Header, Variable, Window
 
+_DESCRIBING_TAGS = (
+    "long_name", "standard_name", "description", "comment", "cell_methods", "flag_values", "flag_meanings",
+    "missing_value",
+)  # fmt: skip
+_PACKING_TAGS = {
+    "scale": "scale", "scale_factor": "scaling_factor", "scalefactor": "scaling_factor",
+    "scaling_factor": "scaling_factor", "offset": "offset", "add_offset": "offset", "_fillvalue": "fill_value",
+}  # fmt: skip
+
 
 def _open(path: str) -> Any:
     import rasterio
@@ -38,7 +47,12 @@ class GdalArray:
             scales, offsets = (
                 np.array(each)[np.array(bands) - 1, None, None] for each in (dataset.scales, dataset.offsets)
             )
-            return (values * scales + offsets).filled(np.nan).astype(np.float32)
+            return (values * scales + offsets).filled(np.nan).astype(_floats_for(values.dtype))
+
+
+def _floats_for(stored: Any) -> np.dtype[Any]:
+    """Wide enough to keep long zone codes exact."""
+    return np.promote_types(stored, np.float32)
 
 
 def gdal_header(file: File) -> Header:
@@ -94,6 +108,15 @@ def _label(name: str, dims: tuple[str, ...], values: Array, **attrs: str) -> Var
     return Variable(name, dims, values.shape, values.dtype, attrs, values)
 
 
+def _stated_in(tags: dict[str, str], name: str, packed: bool) -> dict[str, str]:
+    """The attributes that tags stand for. GDAL itself applies no scale that is only a tag."""
+    own = {key.removeprefix(f"{name}#").lower(): text for key, text in tags.items()}
+    attrs = {key: own[key] for key in _DESCRIBING_TAGS if key in own}
+    if not packed:
+        attrs |= {meaning: own[key] for key, meaning in _PACKING_TAGS.items() if key in own}
+    return attrs
+
+
 def _bands(file: File, dataset: Any, name: str, bands: list[int], dim: str) -> dict[str, Variable]:
     first = bands[0] - 1
     tags = dataset.tags() | dataset.tags(bands[0])
@@ -103,8 +126,7 @@ def _bands(file: File, dataset: Any, name: str, bands: list[int], dim: str) -> d
         (tags[key] for key in tags if key.lower() in ("units", "unit", "grib_unit")), ""
     )
     attrs: dict[str, Any] = {"units": unit.strip("[]")}
-    if "flag_values" in tags and "flag_meanings" in tags:
-        attrs |= {"flag_values": tags["flag_values"], "flag_meanings": tags["flag_meanings"]}
+    attrs |= _stated_in(tags, name, packed=packings != {(1, 0)})
     if not decoded:
         attrs |= {"scale_factor": dataset.scales[first], "add_offset": dataset.offsets[first]}
         attrs |= {} if dataset.nodatavals[first] is None else {"_FillValue": dataset.nodatavals[first]}
@@ -122,7 +144,7 @@ def _bands(file: File, dataset: Any, name: str, bands: list[int], dim: str) -> d
         steps = _label(dim, (dim,), np.array([dataset.descriptions[band - 1] or "" for band in bands]))
     interleaved = dataset.count > 1 and getattr(dataset.interleaving, "name", "").lower() == "pixel"
     chunks = (len(bands) if interleaved else 1, *dataset.block_shapes[first])
-    dtype = np.dtype(np.float32 if decoded else dataset.dtypes[first])
+    dtype = _floats_for(dataset.dtypes[first]) if decoded else np.dtype(dataset.dtypes[first])
     stored = GdalArray(file.path, tuple(bands), decoded)
     return {
         dim: steps,

@@ -82,14 +82,16 @@ class DeflatedArray(NetcdfArray):
         """A function from a chunk's corner to its bytes, the type, and whether it is shuffled; None if unusual."""
         import h5py
 
-        with hdf5.LOCK, h5py.File(self.path, "r", locking=False) as file:
-            dataset = file[self.name].id
-            dtype, properties = dataset.dtype, dataset.get_create_plist()
-            filters = [properties.get_filter(index)[0] for index in range(properties.get_nfilters())]
-            try:
+        try:
+            with hdf5.LOCK, h5py.File(self.path, "r", locking=False) as file:
+                dataset = file[self.name].id
+                if any(part.stop > size for part, size in zip(window, dataset.shape, strict=True)):
+                    return None  # records that were never written, where a chunk holds only padding
+                dtype, properties = dataset.dtype, dataset.get_create_plist()
+                filters = [properties.get_filter(index)[0] for index in range(properties.get_nfilters())]
                 raw = {corner: dataset.read_direct_chunk(corner) for corner in chunk_corners(window, self.chunks)}
-            except (RuntimeError, OSError, ValueError):  # a chunk that was never written
-                return None
+        except (RuntimeError, OSError, ValueError):  # a chunk was never written, or the user has the file open in h5py
+            return None
         shuffled = filters == [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE]
         skipped_filters = any(mask for mask, _ in raw.values())
         if not (shuffled or filters == [h5py.h5z.FILTER_DEFLATE]) or skipped_filters or not dtype.isnative:
@@ -124,9 +126,10 @@ def _variable(file: File, group: str, variable: Any) -> Variable:
     stored: Stored = DeflatedArray(file.path, name, chunks) if chunks and direct else NetcdfArray(file.path, name)
     values = np.asarray(variable[...]) if is_label(variable.shape) else None
     dtype = variable.dtype if isinstance(variable.dtype, np.dtype) else np.dtype(object)
-    return Variable(
-        variable.name, variable.dimensions, variable.shape, dtype, _attributes(variable), values, stored, chunks
-    )
+    attrs = _attributes(variable)
+    if "_FillValue" not in attrs and dtype.kind in "iu" and dtype.itemsize > 1:  # bytes have no default
+        attrs["default_fill"] = netCDF4.default_fillvals[dtype.str[1:]]
+    return Variable(variable.name, variable.dimensions, variable.shape, dtype, attrs, values, stored, chunks)
 
 
 def _classic_size(path: str) -> int:

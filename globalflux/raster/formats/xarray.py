@@ -73,7 +73,9 @@ def array_fingerprint(array: Any) -> str:
 
 def _variable(name: str, variable: Any, stored: Stored | None = None, chunks: Any = None) -> Variable:
     attrs = {
-        key: variable.encoding[key] for key in ("bounds", "grid_mapping", "coordinates") if key in variable.encoding
+        key: variable.encoding[key]
+        for key in ("bounds", "grid_mapping", "coordinates", "_Unsigned")
+        if key in variable.encoding
     }
     attrs |= variable.attrs
     if "scale_factor" in variable.encoding or "add_offset" in variable.encoding:

@@ -13,6 +13,7 @@ from globalflux.grid.axes import latitude_axis, longitude_axis
 from globalflux.grid.cells import TOLERANCE, Axis, Grid, check_size
 from globalflux.grid.mesh import Mesh
 from globalflux.raster.formats.header import Header, Variable
+from globalflux.raster.producers import cru
 from globalflux.raster.meaning.coordinates import (
     LATITUDE,
     LONGITUDE,
@@ -86,7 +87,7 @@ def choose_variable(header: Header, wanted: str | None, quantity: Quantity, key:
             raise NoSuchVariable(f"{header.name} has no gridded variable '{wanted}'.\n{suggest(wanted, names)}")
         return matches[0]
     known = [each for each in candidates if recognised(each, quantity)]
-    matches = known or [each for each in candidates if each.name not in ("stn", "mae", "maea")]  # CRU's companions
+    matches = known or [each for each in candidates if each.name not in cru.COMPANIONS]
     if len(matches) != 1:
         raise (InputError if known else NoSuchVariable)(
             f"{header.name} holds several variables, and which is the {quantity.name.replace('_', ' ')} is not "

@@ -9,6 +9,13 @@ from globalflux.raster.formats.header import Header, Variable
 from globalflux.raster.meaning.accumulation import settle_amount
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.time_axis import Stamps
+from globalflux.raster.producers.known import gives_shares_of_cell
+
+_OF_CELL = (
+    r"((fraction|percent(age)?|share|proportion|%) of|in relation to|relative to) ((the|each|a|entire|whole|total) )*"
+    r"(grid[ -]?)?(cell|box)|grid[ -]?(cell|box) (area )?(fraction|percent)"
+)
+_OF_LAND = r"(of|relative to|in relation to) (the |its )?((grid[ -]?)?(cell|box)('s)? )?land\b(?![ -](cover|use))"
 
 
 def own_unit(variable: Variable) -> str:
@@ -40,9 +47,10 @@ def settle_unit(
 
 def is_share_of_cell(header: Header, variable: Variable) -> bool:
     """Whether the file itself says that its shares are of the whole cell, as LUH2's and CMIP's are."""
-    description = f"{variable.text('long_name')} {own_unit(variable)}".lower()
-    return (
-        bool(re.search(r"(fraction|percentage) of (the )?(entire )?grid ?cell", description))
-        or bool(re.search(r"\bluh[23]?\b|land.use harmoni[sz]ation|uofmd", header.text("title", "source", "source_id")))
-        or "mean where land over all_area_types" in variable.text("cell_methods")
-    )
+    if "mean where land over all_area_types" in variable.text("cell_methods"):
+        return True
+    texts = [variable.text(name) for name in ("long_name", "description", "comment")] + [own_unit(variable)]
+    said = "; ".join(texts).lower().replace("_", " ")
+    if re.search(_OF_LAND, said):
+        return False
+    return bool(re.search(_OF_CELL, said)) or gives_shares_of_cell(header.text("title", "source", "source_id"))

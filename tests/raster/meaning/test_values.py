@@ -193,7 +193,7 @@ def test_odd_months_and_years(study):
 
 
 def test_evaporation_is_not_rain_and_a_mean_needs_two_sources(study):
-    assert "another quantity (pet)" in study.refusal(DATA.tas, DATA.pr.rename("pet"))
+    assert "by its name is another quantity" in study.refusal(DATA.tas, DATA.pr.rename("pet"))
     path = study.save(DATA)
     assert "same source twice" in study.refusal({"mean": [path, path]}, path)
 
