@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +10,9 @@ from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.core.notes import Notes, log
 from globalflux.core.progress import progress_bar
-from globalflux.core.tasks import on_threads
 from globalflux.engine.cluster import choose_target, connect
 from globalflux.engine.job import Job, prepare_job
 from globalflux.engine.manifest import describe_run, run_identity
-from globalflux.engine.on_cluster import on_cluster
 from globalflux.engine.outputs import note_outputs, output_files, write_outputs
 from globalflux.engine.plan import BLOCK_SIZE, Plan, make_plan
 from globalflux.engine.review import review
@@ -71,10 +68,10 @@ def run(
                 if finished := len(plan.blocks) - len(blocks):
                     log.info("%d of %d blocks are done.", finished, len(plan.blocks), extra={"label": "carrying on"})
                 with (
-                    connect(target, folder.private / "cluster") as connection,
+                    connect(target, folder.private / "cluster") as runner,
                     progress_bar("Computing", len(plan.blocks), finished, progress) as advance,
                 ):
-                    runner = on_threads if connection is None else partial(on_cluster, connection)
+                    runner.require_shared(opener.paths, work.folder)
                     runner(list(block_tasks(work, blocks)[1].values()), lambda _: advance())
             _publish(checked, opener, work, comparisons, folder, overwrite)
         except InputError:

@@ -1,23 +1,24 @@
 """A recipe's source as an input: a weighted sum of layers, plus a constant."""
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import LAND_FRACTION, PRECIPITATION, Quantity
+from globalflux.data import FOLDER
 from globalflux.errors import InputError
+from globalflux.raster.checks.units import judge_precipitation
 from globalflux.raster.files import File, find_files, fingerprints, without_secrets
 from globalflux.raster.formats.header import Header
 from globalflux.raster.formats.xarray import array_fingerprint, array_header
 from globalflux.raster.layer import Layer
 from globalflux.raster.meaning.dates import Dates
+from globalflux.raster.members import checked_member, review_members
 from globalflux.raster.open_layer import open_layer
-from globalflux.raster.sample_checks import checked, judge_precipitation
+from globalflux.raster.sample_checks import checked
 from globalflux.recipe.source import BIOMES, BUILTIN, COUNTRIES, Source, is_data_array
 
-BUILTIN_FOLDER = Path(__file__).parents[1] / "data"
 _BUILTIN = {
     "temperature": ("climate.nc", "temperature", "ERA5, the mean of 2000-2025"),
     "precipitation": ("climate.nc", "precipitation", "ERA5, the mean of 2000-2025"),
@@ -76,6 +77,11 @@ class Opener:
         self._groups.append(files)
         self.fingerprints |= fingerprints(files)
 
+    @property
+    def paths(self) -> list[str]:
+        """Where the opened files are read."""
+        return [file.path for files in self._groups for file in files]
+
     def changed(self) -> list[str]:
         """The files that are no longer as they were when they were opened."""
         now = {origin: mark for files in self._groups for origin, mark in fingerprints(files).items()}
@@ -90,13 +96,16 @@ class Opener:
             parts = [self._input(each, quantity, f"{key}.{how}.{n}", whole=False) for n, each in enumerate(members)]
             weight = 1 if source.sum else 1 / len(parts)
             terms = tuple((weight * own, layer) for part in parts for own, layer in part.terms)
-            return Input(key, quantity, terms, weight * sum(p.constant for p in parts), all(p.uniform for p in parts))
+            constant = weight * sum(part.constant for part in parts)
+            if whole:
+                review_members([layer for _, layer in terms], constant, quantity, key, self.notes)
+            return Input(key, quantity, terms, constant, all(part.uniform for part in parts))
         if source.number is not None:
             return Input(key, quantity, constant=_constant(source, source.number, quantity, key), uniform=True)
-        layer, sample = checked(self.layer(source, quantity, key), self.notes)
+        layer, sample = (checked if whole else checked_member)(self.layer(source, quantity, key), self.notes)
         uniform = sample.high - sample.low <= 0.11 * abs(sample.high)  # a constant rate varies with a month's length
         if quantity is PRECIPITATION and whole and sample.whole_maps and sample.area_km2 > 3e7 and not uniform:
-            judge_precipitation(sample.mean, sample.area_km2, key, layer.units_stated, Notes(quiet=True))
+            judge_precipitation(sample.mean, sample.area_km2, key, [layer], Notes(quiet=True))
         if quantity is LAND_FRACTION and layer.dates.kind != "static":
             if sample.varies_in_time:
                 raise InputError(
@@ -120,7 +129,7 @@ class Opener:
                 raise InputError(f"{key}: there is no built-in {quantity.name}.\nGive a file or a number.")
             file_name, variable, description = _BUILTIN[wanted]
             name, source = f"builtin:{file_name}", source.model_copy(update={"variable": variable})
-            self.remember(origins := [File(name, str(BUILTIN_FOLDER / file_name))])
+            self.remember(origins := [File(name, str(FOLDER / file_name))])
             self.notes.assume(f"The built-in {variable.replace('_', ' ')} is used: {description}.")
         else:
             patterns = source.path if isinstance(source.path, list) else [source.path]

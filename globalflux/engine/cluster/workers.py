@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from globalflux.core.tasks import Finished, Task, dask_graph
-from globalflux.engine.cluster import Cluster
+from globalflux.engine.cluster.start import Cluster
 from globalflux.errors import ClusterError
 
 
