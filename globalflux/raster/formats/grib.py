@@ -28,8 +28,8 @@ _LEVELS = {
     "heightAboveGround": {"standard_name": "height", "units": "m"},
     "hybrid": {"standard_name": "model_level_number"},
 }
-# What NCEP's tables, and so GDAL and wgrib, call the variables that a run can use.
-_NCEP_NAMES = {"t": "TMP", "2t": "TMP", "tp": "APCP", "lsm": "LAND", "st": "TSOIL", "sot": "TSOIL"}
+# What NCEP's tables, and so GDAL, call the variables that a run can use. GDAL adds the hours, as in APCP06.
+_NCEP_NAMES = {"t": "TMP", "2t": "TMP", "tp": "APCP TPRATE", "lsm": "LAND", "st": "TSOIL", "sot": "TSOIL"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ def _attributes(path: str, message: Message, hours: float | None) -> dict[str, A
         "standard_name": texts["cfName"],
         "units": texts["units"],
         "cell_methods": _METHODS.get(message.step_type),
-        "aliases": f"{texts['shortName']} {ncep_name}" + (f" {ncep_name}{hours:02.0f}" if hours else ""),
+        "aliases": f"{texts['shortName']} {ncep_name}" + (f" APCP{hours:02.0f}" if hours else ""),
         "GRIB_stepType": message.step_type,
         "GRIB_typeOfLevel": texts["typeOfLevel"],
         "GRIB_stream": texts["marsStream"],
@@ -169,7 +169,7 @@ def _add_time(labels: dict[str, Variable], times: list[Time]) -> str:
     bounds = np.array([[(moment - _EPOCH) / timedelta(hours=1) for moment in time[:2]] for time in times])
     if np.all(bounds[:, 0] == bounds[:, 1]):
         return _add_axis(labels, "time", bounds[:, 1], _TIME)
-    name = _add_axis(labels, "time", bounds.mean(axis=1), _TIME | {"long_name": f"from hour {bounds[0, 0]:.0f}"})
+    name = _add_axis(labels, "time_span", bounds.mean(axis=1), _TIME)
     labels[f"{name}_bnds"] = Variable(f"{name}_bnds", (name, "bnds"), bounds.shape, bounds.dtype, {}, bounds)
     return name
 

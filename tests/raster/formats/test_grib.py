@@ -201,7 +201,6 @@ def test_values_lie_where_eccodes_puts_them(study, sample):
     assert lon.ravel() == pytest.approx(eccodes.codes_get_array(handle, "longitudes"), abs=1e-3)
 
 
-@pytest.mark.parametrize("northward", [0, 1])
 @pytest.mark.parametrize(
     "projection",
     [
@@ -209,16 +208,22 @@ def test_values_lie_where_eccodes_puts_them(study, sample):
         {"gridType": "polar_stereographic", "orientationOfTheGridInDegrees": 260.0},
     ],
 )
-def test_projected_values_lie_where_gdal_puts_them(study, projection, northward):
+def test_projected_values_lie_where_gdal_puts_them(study, projection):
     first = {"latitudeOfFirstGridPointInDegrees": 50.0, "longitudeOfFirstGridPointInDegrees": 250.0}
     grid = projection | first | {"LaDInDegrees": 55.0, "Nx": 4, "Ny": 3, "Dx": 200_000_000, "Dy": 200_000_000}
-    path = write(study, [grib2(np.arange(12), JANUARY, grid=grid, paramId=172, jScansPositively=northward)])
+    path = write(study, [grib2(np.arange(12), JANUARY, grid=grid, paramId=172, jScansPositively=1)])
     header = header_of(path)
+    lat, lon = header.variables["lat"].values, header.variables["lon"].values
     with rasterio.open(path) as gdal:
-        points = (header.variables[name].values.ravel() for name in ("lon", "lat"))
-        x, y = rasterio.warp.transform("EPSG:4326", gdal.crs, *points)
+        x, y = rasterio.warp.transform("EPSG:4326", gdal.crs, lon.ravel(), lat.ravel())
         assert [value for (value,) in gdal.sample(zip(x, y, strict=True))] == list(range(12))
     assert whole(header.variables["lsm"]).ravel().tolist() == list(range(12))
+
+    # The same grid from its north-western corner, which GDAL would take for the south-western.
+    grid |= dict(zip(first, (float(lat[-1, 0]), float(lon[-1, 0] % 360)), strict=True))
+    turned = header_of(write(study, [grib2(np.arange(12), JANUARY, grid=grid, paramId=172, jScansPositively=0)]))
+    assert turned.variables["lat"].values == pytest.approx(lat[::-1], abs=1e-5)
+    assert turned.variables["lon"].values == pytest.approx(lon[::-1], abs=1e-5)
 
 
 def test_values_travel_and_are_read_on_threads(study):
