@@ -8,9 +8,9 @@ import pyproj
 
 from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
+from globalflux.data import BUILTIN_FOLDER
 from globalflux.grid.cells import Grid
 from globalflux.grid.months import days_in
-from globalflux.raster.inputs import BUILTIN_FOLDER
 
 FIRST_YEAR = 1901
 FILL = np.float32(9.96921e36)

@@ -8,6 +8,8 @@ from pathlib import Path
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import CLASSES, PRECIPITATION, QUANTITIES, Quantity
 from globalflux.errors import InputError, listing
+from globalflux.raster.checks.sample import take_sample, unconverted
+from globalflux.raster.checks.units import judge_precipitation
 from globalflux.raster.files import File, find_files, without_secrets
 from globalflux.raster.formats.detect import read_header
 from globalflux.raster.formats.header import Variable
@@ -15,7 +17,7 @@ from globalflux.raster.meaning.dates_in_names import words_in
 from globalflux.raster.meaning.place import choose_variable, gridded_variables, recognised
 from globalflux.raster.meaning.unit import own_unit
 from globalflux.raster.open_layer import open_layer
-from globalflux.raster.sample_checks import checked, judge_precipitation, take_sample, unconverted
+from globalflux.raster.sample_checks import checked
 from globalflux.raster.zones.polygons import is_vector, vector_fields
 from globalflux.recipe.source import Source, ZoneSource, anchored
 
@@ -84,7 +86,7 @@ def _inspect(name: str, files: list[File], variable: Variable, units: str | None
             layer, sample = checked(open_layer(name, files, source, quantity, key, notes), notes)
             report.facts["converted"] = f"{sample.low:.5g} to {sample.high:.5g} {quantity.unit}, mean {sample.mean:.4g}"
             if quantity is PRECIPITATION and sample.whole_maps and sample.high > sample.low:
-                judge_precipitation(sample.mean, sample.area_km2, key, layer.units_stated, notes)
+                judge_precipitation(sample.mean, sample.area_km2, key, [layer], notes)
         if quantity is not None and not quantity.may_be_static and len(set(stored.dates.slots)) < 12:
             notes.warn("It holds less than a year. For annual totals, name all the months' files with a glob.")
     except InputError as error:

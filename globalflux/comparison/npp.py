@@ -19,6 +19,7 @@ from globalflux.errors import InputError
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
 from globalflux.models.productivity import heterotrophic, miami_npp
+from globalflux.raster.checks.masks import count_zero_amounts
 from globalflux.raster.inputs import Input, Opener
 from globalflux.raster.layer import Layer
 from globalflux.raster.regridding import area_means, valid_areas
@@ -92,6 +93,7 @@ def _annual_npp(npp: Input, years: list[int], grid: Grid, band: Band, tally: Tal
             )
         # A fine grid with gaps, as MODIS has in deserts, speaks only for the land on which it has values.
         covered = np.minimum(covered, valid_areas(layer, slots[:1], grid, band.cells)[0] / band.land_km2)
+    count_zero_amounts(total[None], 1, npp.key, tally)
     return total, np.where(covered > 1 - 1e-6, 1, covered)
 
 

@@ -50,7 +50,7 @@ TEMPERATURE = Quantity(
 # The wettest month on record had 9,300 mm; the ceiling stays under the common fill value 9999.
 PRECIPITATION = Quantity(
     "precipitation", "mm/month", units.water_flow, 0, 9_990,
-    ("mm/month", "mm/day", "kg m-2 s-1", "m/day", "m/s", "m/month", "mm/h"),
+    ("mm/month", "mm/day", "kg m-2 s-1", "m/day", "m/s", "m/month", "mm/h", "m/h"),
     _words("pr tp pre prec precip precipitation prcp ppt prate prect mtpr avg_tprate precipitation_flux "
            "precipitation_amount lwe_precipitation_rate lwe_thickness_of_precipitation_amount"),
     slack=0.5, common=(0, 3000), usual_mean=(8, 400),

@@ -9,11 +9,13 @@ from globalflux.core.notes import Tally
 from globalflux.core.quantities import PRECIPITATION, PRECIPITATION_FACTOR
 from globalflux.engine.coverage import Coverage, run_land
 from globalflux.engine.fixed_maps import share_values
+from globalflux.engine.job import Job
 from globalflux.engine.plan import Block
 from globalflux.engine.sums import ZoneSums
 from globalflux.engine.work import Work
 from globalflux.grid.band import Band
 from globalflux.grid.months import Timeline
+from globalflux.raster.checks.masks import count_zero_amounts, count_zero_temperatures
 from globalflux.raster.inputs import Input
 from globalflux.raster.land import STATIC, Mask
 from globalflux.raster.regridding import Gaps, driver_values
@@ -50,6 +52,14 @@ class BlockInputs:
         return spread
 
 
+def _count_zeros(job: Job, drivers: dict[str, Array], tally: Tally) -> None:
+    for name, driver in job.drivers.items():
+        if driver.quantity.unit == "degC" and not driver.uniform:
+            count_zero_temperatures(drivers[name], driver.key, tally)
+        elif driver.quantity is PRECIPITATION:
+            count_zero_amounts(drivers[name], len(drivers[name]) / 12, driver.key, tally)
+
+
 def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     job, span = work.job, work.plan.spans[block.span]
     with reading(work.band_path(block.band)) as archive:
@@ -73,6 +83,7 @@ def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     if not live.all():
         for name, values in drivers.items():
             drivers[name] = values.compress(live, axis=1)
+    _count_zeros(job, drivers, tally)
     changes: dict[str, Array] = {}
     for key, change in job.changes.items():
         cells = band.cells[live] if change.terms else np.zeros(1, int)

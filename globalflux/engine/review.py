@@ -9,7 +9,8 @@ from globalflux.engine.fixed_maps import NO_SHARE
 from globalflux.engine.totals import Totals
 from globalflux.errors import InputError, listing
 from globalflux.grid.months import month_label
-from globalflux.raster.sample_checks import CONTINENTAL_KM2, judge_precipitation
+from globalflux.raster.checks.sample import CONTINENTAL_KM2
+from globalflux.raster.checks.units import judge_precipitation
 
 _JUMP_DEGREES = 5
 _USUAL_MEAN_FLUX = 15  # g C m-2 a day, at most
@@ -86,7 +87,7 @@ def _review_precipitation(totals: Totals, notes: Notes) -> None:
         return
     means = pd.Series(ratio(integral, area), timeline.months).dropna()
     usual = float(means.groupby(means.index // 12).mean().median())
-    judge_precipitation(usual, area.max(), rain.key, all(layer.units_stated for layer in rain.layers), notes)
+    judge_precipitation(usual, area.max(), rain.key, rain.layers, notes)
     # One region has dry seasons, but most of the world's land together has none.
     worldwide = area.max() > 3 * CONTINENTAL_KM2
     if worldwide:

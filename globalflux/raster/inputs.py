@@ -6,7 +6,7 @@ import numpy as np
 
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import LAND_FRACTION, PRECIPITATION, Quantity
-from globalflux.data import FOLDER
+from globalflux.data import BUILTIN_FOLDER
 from globalflux.errors import InputError
 from globalflux.raster.checks.units import judge_precipitation
 from globalflux.raster.files import File, find_files, fingerprints, without_secrets
@@ -129,7 +129,7 @@ class Opener:
                 raise InputError(f"{key}: there is no built-in {quantity.name}.\nGive a file or a number.")
             file_name, variable, description = _BUILTIN[wanted]
             name, source = f"builtin:{file_name}", source.model_copy(update={"variable": variable})
-            self.remember(origins := [File(name, str(FOLDER / file_name))])
+            self.remember(origins := [File(name, str(BUILTIN_FOLDER / file_name))])
             self.notes.assume(f"The built-in {variable.replace('_', ' ')} is used: {description}.")
         else:
             patterns = source.path if isinstance(source.path, list) else [source.path]

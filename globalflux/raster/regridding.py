@@ -128,9 +128,9 @@ def driver_values(driver: Input, months: Array, grid: Grid, cells: Array, tally:
     for weight, layer in driver.terms:
         total += weight * term(layer)
     quantity = driver.quantity
-    if np.any(total < quantity.lowest) or np.any(total > quantity.highest):
+    if np.any(total < quantity.lowest - quantity.slack) or np.any(total > quantity.highest):
         raise InputError(
             f"{driver.key}: the sum of its members runs from {np.nanmin(total):.5g} to {np.nanmax(total):.5g} "
             f"{quantity.unit}, which is impossible.\nCheck the members, and whether `mean` was meant."
         )
-    return total
+    return np.maximum(total, quantity.lowest, out=total)

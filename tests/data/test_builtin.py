@@ -1,4 +1,4 @@
-from globalflux.raster.inputs import BUILTIN_FOLDER
+from globalflux.data import BUILTIN_FOLDER
 
 
 def test_the_grids_are_small_and_credited():

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import globalflux
-from globalflux.raster.inputs import BUILTIN_FOLDER
+from globalflux.data import BUILTIN_FOLDER
 from tests.climate import Study, areas, climatology, said
 
 # Commonly quoted total areas in km2, with inland water.

@@ -109,7 +109,14 @@ def likely_reading(evidence: Evidence, key: str) -> str:
     """The two likeliest ways to read the values, as lines for the recipe."""
     readings = list(_readings(evidence))
     if usual := evidence.quantity.usual_mean:
-        readings.sort(key=lambda reading: not usual[0] <= evidence.mean(*reading) <= usual[1])
+        amount = evidence.unit.partition("/")[0]  # the time is more often wrong than the amount
+        readings.sort(
+            key=lambda reading: (
+                not usual[0] <= evidence.mean(*reading) <= usual[1],
+                reading[1] != 1,
+                reading[0].partition("/")[0] != amount,
+            )
+        )
     if not readings:
         return (
             f"State what it holds with `units:` (such as {', '.join(evidence.quantity.examples)}), `scale:`, "

@@ -54,7 +54,7 @@ def check_identity(
     other = next((each for each in QUANTITIES.values() if recognised(variable, each)), quantity)
     if finding := find_holding(said, quantity):
         holding = finding.holding
-        if is_member(key) and (holding in _PAIRED or holding is Holding.ANOMALY):
+        if (is_member(key) and holding in _PAIRED) or (".sum." in key and holding is Holding.ANOMALY):
             return
         if holding is Holding.WATER and source.scale < 0:
             return

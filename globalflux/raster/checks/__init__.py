@@ -1,0 +1,1 @@
+"""Checks of what a file says against the values that it holds."""
