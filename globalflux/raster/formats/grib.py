@@ -146,13 +146,15 @@ def _by_step(messages: list[Message]) -> dict[tuple[Time, int, float], Message]:
 
 def _attributes(path: str, message: Message, hours: float | None) -> dict[str, Any]:
     texts = message.texts
-    ncep_name = _NCEP_NAMES.get(texts["shortName"], "")
+    aliases = [texts["shortName"], _NCEP_NAMES.get(texts["shortName"], "")]
+    if texts["shortName"] == "tp" and hours:
+        aliases.append(f"APCP{hours:02.0f}")
     attrs: dict[str, Any] = {
         "long_name": texts["name"],
         "standard_name": texts["cfName"],
         "units": texts["units"],
         "cell_methods": _METHODS.get(message.step_type),
-        "aliases": f"{texts['shortName']} {ncep_name}" + (f" APCP{hours:02.0f}" if hours else ""),
+        "aliases": " ".join(aliases),
         "GRIB_stepType": message.step_type,
         "GRIB_typeOfLevel": texts["typeOfLevel"],
         "GRIB_stream": texts["marsStream"],

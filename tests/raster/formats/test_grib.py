@@ -74,7 +74,7 @@ def test_running_totals_count_once(study):
     days = pd.date_range("2004-01-01", "2004-12-31")
     daily = (DATA.pr / DATA.time.dt.days_in_month).values
     rain = [amount(daily[day.month - 1] * hours / 24, day, hours) for day in days for hours in (12, 24)]
-    assert study.totals(DATA.tas, write(study, rain)) == expected(DATA)
+    assert study.totals(DATA.tas, {"path": write(study, rain), "variable": "APCP24"}) == expected(DATA)
 
 
 def test_a_mean_of_amounts_needs_its_period(study):
