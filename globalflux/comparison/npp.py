@@ -179,7 +179,8 @@ def _review(table: pd.DataFrame, npp: Input, tally: Tally, notes: Notes) -> None
     if table.empty:
         raise InputError(f"{npp.layers[0].name} has no value on the run's land.\nGive NPP for the same region.")
     for sentence, count in tally.items():
-        notes.assume(f"{count:,}".join(sentence.rsplit("{}", 1)))
+        routine = sentence.endswith("are missing.")  # as MODIS's water always is
+        (notes.assume if routine else notes.warn)(f"{count:,}".join(sentence.rsplit("{}", 1)))
     mean, area = table.npp_gc_m2.iloc[0], table.area_km2.iloc[0]
     if not _PLAUSIBLE_MEAN[0] <= mean <= _PLAUSIBLE_MEAN[1] or (area > 3e7 and not 150 <= mean <= 900):
         doubt = (

@@ -6,7 +6,13 @@ from globalflux.errors import InputError
 from globalflux.raster.checks.masks import check_land
 from globalflux.raster.checks.packing import require_exact_classes, with_remarked_scale, without_stale_range
 from globalflux.raster.checks.sample import CONTINENTAL_KM2, Sample, take_sample
-from globalflux.raster.checks.units import check_flow, check_percent, require_units
+from globalflux.raster.checks.units import (
+    check_percent,
+    check_producers_scale,
+    refuse_averaged_amounts,
+    refuse_summed_rates,
+    require_units,
+)
 from globalflux.raster.layer import Layer
 
 
@@ -15,6 +21,7 @@ def checked(layer: Layer, notes: Notes) -> tuple[Layer, Sample]:
     if layer.quantity is not CLASSES:
         layer = with_remarked_scale(layer, notes)
     require_units(layer)
+    refuse_summed_rates(layer)
     layer, sample = without_stale_range(layer, take_sample(layer), notes)
     if layer.quantity is CLASSES:
         require_exact_classes(layer, sample)
@@ -27,8 +34,8 @@ def checked(layer: Layer, notes: Notes) -> tuple[Layer, Sample]:
         taken_as = "degC" if layer.quantity.unit == "degC" else "a plain number (1 is the whole)"
         notes.assume(f"{layer.key}: {layer.name} has no unit, and is read as {taken_as}.")
     check_percent(layer, sample, notes)
-    if layer.pieces[0].unit.per:
-        check_flow(layer, sample, notes)
+    check_producers_scale(layer, sample, notes)
+    refuse_averaged_amounts(layer, sample)
     if layer.quantity is LAND_FRACTION and not layer.name.startswith("builtin:"):
         check_land(layer, sample, notes)
     return layer, sample

@@ -12,7 +12,7 @@ from globalflux.raster.checks.sample import Sample, take_sample, unconverted
 from globalflux.raster.layer import Layer, Piece
 from globalflux.raster.meaning.values import OUT_OF_RANGE, UNBOUNDED, Packing
 
-_RUNS_ON = 1.25  # values this near a limit carry on from those within it; flags stand apart
+_GAP = 0.1  # of the range of all values; flags stand further apart from the data than this
 _FLAGS = 2  # distinct values, at most
 _EXACT_IN_FLOAT32 = 2**24
 
@@ -78,8 +78,7 @@ def _cuts_through(layer: Layer, bounded: Sample, unbounded: Sample) -> bool:
     excluded = np.unique(unbounded.values[np.isnan(bounded.values) & (unbounded.values > 0.9 * own)])
     if len(excluded) <= _FLAGS:
         return False
-    within = bounded.known
-    runs_on = excluded[0] <= _RUNS_ON * own or len(excluded) > 0.1 * len(np.unique(within))
+    runs_on = excluded[0] - bounded.high < _GAP * (unbounded.high - unbounded.low)
     return runs_on and any(limit.converted(unit)[0] >= unbounded.high for unit in layer.quantity.examples)
 
 

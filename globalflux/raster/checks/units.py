@@ -31,8 +31,7 @@ def require_units(layer: Layer) -> None:
         return
     dates = layer.dates[np.isin(layer.dates.pieces, bare)]
     sample = take_sample(unconverted(replace(layer, dates=dates)))
-    values = sample.known / np.bincount(dates.slots - dates.slots[0])[0] if quantity.usual_mean else sample.known
-    evidence = layer.evidence(values if len(values) else np.zeros(1), dates)
+    evidence = layer.evidence(sample.known if sample.area_km2 else np.zeros(1), dates)
     raise InputError(
         f"{piece.name}: '{layer.variable}' has no units; its values run from {sample.low:.5g} to {sample.high:.5g}.\n"
         f"{producers_advice(evidence, layer.key) or likely_reading(evidence, layer.key)}"
@@ -54,25 +53,36 @@ def check_percent(layer: Layer, sample: Sample, notes: Notes) -> None:
         notes.warn(f"{doubt} {mend}")
 
 
-def check_flow(layer: Layer, sample: Sample, notes: Notes) -> None:
-    """Summing or averaging over time leaves a unit as it was. The recipe's `units` settles each of these doubts."""
-    _check_producers_scale(layer, sample, notes)
-    if layer.units_stated or layer.dates.step_days:
-        return
+def refuse_summed_rates(layer: Layer) -> None:
+    """Summing over time leaves a rate's unit as it was."""
     monthly = layer.dates.kind in ("monthly", "climatology")
-    for piece in layer.pieces:
-        doubt = None
+    for piece in _unsettled(layer):
         if piece.unit.per == "day" or (piece.unit.per == "month" and not monthly):
-            doubt = _summed_rate(piece, monthly, layer.quantity.name)
-        elif layer.quantity.name == "precipitation" and monthly and 0 < sample.mean < _WETTEST_DAILY_MEAN:
-            doubt = _mean_day(piece)
-        elif layer.quantity.name == "npp" and not monthly and piece.unit.per == "step" and sample.mean < _RICHEST_MONTH:
-            doubt = _mean_step(piece)
-        if doubt:
-            raise InputError(
-                f"{piece.name}: '{layer.variable}' is labelled {piece.unit_text}, but {doubt[0]}.\n"
-                f"{doubt[1]} to {layer.key}. If the label is right, add `units: {piece.unit_text}`."
-            )
+            _refuse(layer, piece, _summed_rate(piece, monthly, layer.quantity.name))
+
+
+def refuse_averaged_amounts(layer: Layer, sample: Sample) -> None:
+    """Averaging leaves an amount's unit as it was. Values too large for the shorter step clear the doubt."""
+    monthly, quantity = layer.dates.kind in ("monthly", "climatology"), layer.quantity.name
+    for piece in _unsettled(layer):
+        if quantity == "precipitation" and monthly and piece.unit.per in ("step", "month"):
+            if sample.low >= 0 and 0 < sample.mean < _WETTEST_DAILY_MEAN:
+                _refuse(layer, piece, _mean_day(piece))
+        elif quantity == "npp" and not monthly and piece.unit.per == "step" and sample.mean < _RICHEST_MONTH:
+            _refuse(layer, piece, _mean_step(piece))
+
+
+def _unsettled(layer: Layer) -> tuple[Piece, ...]:
+    return () if layer.units_stated or layer.dates.step_days else layer.pieces
+
+
+def _refuse(layer: Layer, piece: Piece, doubt_and_mend: tuple[str, str] | None) -> None:
+    if doubt_and_mend:
+        doubt, mend = doubt_and_mend
+        raise InputError(
+            f"{piece.name}: '{layer.variable}' is labelled {piece.unit_text}, but {doubt}.\n"
+            f"{mend} to {layer.key}. If the label is right, add `units: {piece.unit_text}`."
+        )
 
 
 def _last_reduction(said: Statements, over: str) -> str | None:
@@ -110,7 +120,7 @@ def _summed_rate(piece: Piece, monthly: bool, quantity: str) -> tuple[str, str] 
 
 def _mean_day(piece: Piece) -> tuple[str, str] | None:
     said = piece.said
-    if piece.unit.per == "year" or (reduction := _last_reduction(said, "mon")) in ("sum", "rescaled"):
+    if (reduction := _last_reduction(said, "mon")) in ("sum", "rescaled"):
         return None
     if said.step_type == "avgad":
         witness = "its GRIB step type, avgad,"
@@ -142,12 +152,13 @@ def _mean_step(piece: Piece) -> tuple[str, str] | None:
     )
 
 
-def _check_producers_scale(layer: Layer, sample: Sample, notes: Notes) -> None:
+def check_producers_scale(layer: Layer, sample: Sample, notes: Notes) -> None:
     """A dry land's rain is still possible when it is ten times too much."""
     piece = layer.pieces[0]
     known = storage_of(piece.said.file_name, layer.quantity.name)
     if (
         known is None
+        or layer.quantity.name != "precipitation"
         or known[1].scale == 1
         or piece.cube.dtype.kind == "f"
         or piece.packing.scale != piece.packing.recipe_scale

@@ -1,7 +1,7 @@
 """Saying what is probably wrong when values contradict their unit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from globalflux.raster.producers.known import storage_of
 
 _SCALES = {0.1: "tenths", 0.01: "hundredths", 0.001: "thousandths", 0.0001: "ten-thousandths"}
 _NAMES = {"K": "kelvin", "%": "percent"}
+_WHOLES = {"degC": "a degree", "K": "a kelvin", "%": "a percent", "1": "the whole"}
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,12 @@ def _mends(evidence: Evidence, key: str) -> Iterator[str]:
         yield advice
     good = evidence.possible(unit)
     bad = np.unique(values[~good])
-    if len(bad) == 1 and good.any():
+    rest = replace(evidence, values=values[good])
+    rest_is_usual = good.any() and (quantity.usual_mean is None or rest.mean(unit) < 2 * quantity.usual_mean[1])
+    if len(bad) == 1 and rest_is_usual:
         fill = f"{bad[0] / evidence.recipe_scale:.9g}"
         yield f"If {fill} marks missing cells, add `missing: {fill}` to {key}. If not, correct the file."
-    if good.mean() > 0.99 and (quantity.usual_mean is None or evidence.mean(unit) < quantity.usual_mean[1]):
+    if good.mean() > 0.99 and rest_is_usual:
         yield (
             f"Only {np.count_nonzero(~good):,} values are impossible. Correct them, or list them under `missing:` "
             f"in {key}."
@@ -143,8 +146,9 @@ def _readings(evidence: Evidence) -> Iterator[tuple[str, float]]:
 
 
 def _in_words(unit: str, scale: float) -> str:
-    name = _NAMES.get(unit, unit)
-    return name if scale == 1 else _SCALES[scale] if unit == "1" else f"{_SCALES[scale]} of {name}"
+    if scale == 1:
+        return _NAMES.get(unit, unit)
+    return f"{_SCALES[scale]} of {_WHOLES.get(unit, unit)}"
 
 
 def quoted(unit: str) -> str:

@@ -59,7 +59,7 @@ def find_anomaly(said: Statements, quantity: Quantity) -> Finding | None:
     if quantity.name in _CHANGES:
         return None
     for witness, text, own in _texts(said):
-        if re.search(_ANOMALY, text) and not re.search(_RESTORED, text):
+        if re.search(_ANOMALY, text) and (own or not re.search(_RESTORED, text)):
             return Finding(Holding.ANOMALY, witness, own)
     if re.fullmatch(r"y(mon|day)sub", next(filter(re.compile(r"(y(mon|day))?(sub|add)$").match, said.operators), "")):
         return Finding(Holding.ANOMALY, "its history", False)
@@ -92,7 +92,7 @@ def _find_other(said: Statements, quantity: Quantity) -> Finding | None:
         found = [holding for holding, words in _WORDS.get(quantity.name, {}).items() if re.search(words, text)]
         if witness == "its comment":
             found = [holding for holding in found if holding in _COMMENTED]
-        elif not own and Holding.OTHER in found:
+        elif not own and Holding.OTHER in found and said.name not in NAMELESS:
             continue  # a title names a whole product
         if re.search(_TOTAL, text) or {Holding.MAXIMUM, Holding.MINIMUM} <= set(found):
             break  # the total, or the mean of both extremes

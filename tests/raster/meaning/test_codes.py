@@ -24,10 +24,15 @@ def test_modis_npp_as_floats(study, code, saved, unit, scale):
     assert result.table("npp.csv").npp_gc_m2.iloc[0] == pytest.approx(327.66, rel=1e-5)
 
 
-def test_modis_codes_blended_by_resampling(study):
+def test_modis_codes_blended_by_resampling(study, caplog):
     stored = xr.full_like(MAP, 5000).where(EAST, 32766).where(MAP.lon != 15, 31_000)
-    result = study.run(DATA, compare={"npp": {"path": study.tiff(stored), "units": "kgC/m2/yr", "scale": 1e-4}})
-    assert said(result, "blended")
+    study.run(DATA, compare={"npp": {"path": study.tiff(stored), "units": "kgC/m2/yr", "scale": 1e-4}})
+    assert "blended" in caplog.text
+
+
+def test_npp_that_is_zero_outside_a_clip(study, caplog):
+    study.run(DATA, compare={"npp": study.save(with_units((MAP + 500) * EAST, "gC/m2/yr").rename("npp"))})
+    assert "outside of a clip" in caplog.text
 
 
 @pytest.mark.parametrize(("saved", "scale"), [(1, 0.1), (0.1, 1)])
