@@ -10,10 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from globalflux.core.atomic import remove
 from globalflux.raster.files import File, fingerprints
 from globalflux.report.figures import Gallery, style
 from globalflux.report.page import REPORT, Section, notes_sections, write_page
-from globalflux.store.folder import open_folder, remove
+from globalflux.store.folder import open_folder
 from globalflux.store.result import CommandResult
 from globalflux.store.tables import write_table
 from globalflux.table.records import Records
@@ -37,7 +38,8 @@ def staged_results(
     command: str, title: str, records: Records, out: str | os.PathLike[str], options: dict[str, Any]
 ) -> Iterator[StagedResults]:
     """New results replace the same command's earlier ones together, and only if the block ends well."""
-    with open_folder(Path(out), f"{command}.json") as folder:
+    inputs = [records.name, *(each for each in options.values() if isinstance(each, str | os.PathLike))]
+    with open_folder(Path(out), f"{command}.json", inputs) as folder:
         folder.require_free([REPORT])
         remove(folder.staged)
         folder.staged.mkdir()

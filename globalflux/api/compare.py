@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
+from globalflux.core.atomic import remove
+from globalflux.core.notes import log
 from globalflux.engine.manifest import resolved
-from globalflux.errors import InputError
+from globalflux.errors import InputError, listing
 from globalflux.recipe.document import Document
 from globalflux.recipe.schema import Compare
 from globalflux.recipe.source import BUILTIN
 from globalflux.recipe.strict import validate
-from globalflux.store.folder import OutputFolder, open_folder, remove
+from globalflux.store.folder import OutputFolder, open_folder
+from globalflux.store.publishing import is_half_published
 from globalflux.store.result import MANIFEST, Result
 from globalflux.store.staged_run import StagedRun
 from globalflux.table.choices import Where
@@ -38,7 +42,9 @@ def compare(
     `columns`, `where`, `by` and `values` describe the observations, or the CO2 tables if there are none.
     Each input may also be a mapping, as in a recipe's `compare` section. Earlier comparisons of other kinds stay.
     """
-    path = run.path if isinstance(run, Result) else open_run(run).path
+    path = run.path if isinstance(run, Result) else Path(run)
+    if not is_half_published(path):  # which opening the folder completes
+        open_run(path)
     raster = {
         key: value for key, value in {"variable": variable, "units": units, "scale": scale}.items() if value is not None
     }
@@ -65,8 +71,12 @@ def compare(
         section["npp"] = BUILTIN
     checked = validate(Compare, Document("compare", section))
     prepared = prepare_comparisons(checked)
-    with open_folder(path, MANIFEST) as folder:
+    with open_folder(path, MANIFEST, compared_paths(prepared)) as folder:
         return add_comparisons(folder, checked, prepared)
+
+
+def compared_paths(prepared: dict[str, Prepared]) -> list[str]:
+    return [path for each in prepared.values() for path in each.opener.paths]
 
 
 def add_comparisons(folder: OutputFolder, section: Compare, prepared: dict[str, Prepared]) -> Result:
@@ -75,6 +85,7 @@ def add_comparisons(folder: OutputFolder, section: Compare, prepared: dict[str, 
     manifest = open_run(folder.path).manifest
     replaced = {name for kind in prepared for name in manifest.get("comparisons", {}).get(kind, {}).get("files", [])}
     keep = [name for name in folder.owned if name not in replaced and not name.startswith("figures/")]
+    _check_what_is_read(folder, keep)
     asked = {kind: source for kind, source in resolved(section).items() if source}
     manifest["recipe"]["compare"] = manifest["recipe"].get("compare", {}) | asked
     result = StagedRun(folder.path, manifest, folder.staged)
@@ -87,6 +98,16 @@ def add_comparisons(folder: OutputFolder, section: Compare, prepared: dict[str, 
         remove(folder.staged)
         raise
     return open_run(folder.path)
+
+
+def _check_what_is_read(folder: OutputFolder, names: list[str]) -> None:
+    if damaged := folder.changed(name for name in names if name.startswith("support/") and not name.endswith(".qml")):
+        raise InputError(
+            f"{folder.path} holds {listing(damaged, 5)}, edited or damaged since the run wrote it.\n"
+            "Move or delete what is named, and give the run's command again."
+        )
+    if edited := folder.changed(name for name in names if name.endswith(".csv")):
+        log.warning("%s changed since globalflux wrote it, and is used as it is now.", listing(edited, 5))
 
 
 def keep_comparisons(folder: OutputFolder, manifest: dict[str, Any], renewed: Iterable[str]) -> list[str]:

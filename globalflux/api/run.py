@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from globalflux.api.compare import add_comparisons, keep_comparisons
+from globalflux.api._run_folder import holds_complete, work_folder
+from globalflux.api.compare import add_comparisons, compared_paths, keep_comparisons
 from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
+from globalflux.core.atomic import remove
 from globalflux.core.notes import Notes, log
 from globalflux.core.progress import progress_bar
 from globalflux.engine.cluster import choose_target, connect
@@ -23,7 +25,7 @@ from globalflux.errors import InputError, listing
 from globalflux.raster.inputs import Opener
 from globalflux.recipe.load import RecipeLike, load_recipe
 from globalflux.recipe.schema import Compare, Recipe
-from globalflux.store.folder import OutputFolder, open_folder, remove
+from globalflux.store.folder import OutputFolder, open_folder
 from globalflux.store.result import MANIFEST, Result
 from globalflux.store.staged_run import StagedRun
 
@@ -55,14 +57,14 @@ def run(
     checked, opener, job, plan = prepare(recipe, temperature, precipitation, settings, block_size)
     comparisons = prepare_comparisons(checked.compare or Compare())
     identity = run_identity(checked, opener.fingerprints)
-    with open_folder(Path(out), MANIFEST) as folder:
-        if not overwrite and _holds_complete(folder, identity):
+    with open_folder(Path(out), MANIFEST, [*opener.paths, *compared_paths(comparisons)], overwrite) as folder:
+        if not overwrite and holds_complete(folder, identity):
             log.info("%s already holds this run.", out, extra={"label": "done"})
             for warning in (result := open_run(out)).manifest["warnings"]:
                 opener.notes.warn(warning)
             return add_comparisons(folder, checked.compare, comparisons) if checked.compare else result
-        work = Work(job, plan, _work_folder(folder, identity, plan, overwrite))
-        folder.require_free(output_files(job) + [REPORT] * checked.outputs.report)
+        outputs = [*output_files(job), *([REPORT] if checked.outputs.report else [])]
+        work = Work(job, plan, work_folder(folder, identity, plan, outputs))
         try:
             if blocks := unfinished_blocks(work):
                 if finished := len(plan.blocks) - len(blocks):
@@ -96,37 +98,10 @@ def prepare(
     return checked, opener, job, plan
 
 
-def _holds_complete(folder: OutputFolder, identity: str) -> bool:
-    if (manifest := folder.manifest) is None:
-        return False
-    if manifest["id"] != identity:
-        raise InputError(
-            f"{folder.path} holds a different run: the recipe, an input or the version has changed.\n"
-            "Choose another folder with --out, or add --overwrite to replace it."
-        )
-    return all((folder.path / name).exists() for name in folder.owned)
-
-
-def _work_folder(folder: OutputFolder, identity: str, plan: Plan, overwrite: bool) -> Path:
-    """The place for this run's blocks. Another run's are given up only if they are of no use, or on request."""
-    own = folder.private / f"work-{identity}-{plan.years}x{plan.rows}"
-    for other in set(folder.private.glob("work-*")) - {own}:
-        of_use = identity not in other.name and any(other.glob("blocks/*.npz")) and not (other / "refused").exists()
-        if of_use and not overwrite:
-            raise InputError(
-                f"{folder.path} holds a different run, unfinished: the recipe, an input or the version has changed.\n"
-                "Finish it with its own command, choose another --out, or add --overwrite to start afresh."
-            )
-        remove(other)
-    own.mkdir(exist_ok=True)
-    for litter in (folder.staged, own / "refused", *own.glob("**/.*.part")):
-        remove(litter)
-    return own
-
-
 def _publish(
     recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: OutputFolder, overwrite: bool
 ) -> None:
+    folder.inputs.require_present()
     if changed := opener.changed():
         remove(work.folder)
         raise InputError(f"{listing(changed, 3)} changed during the run.\nGive the command again once it is complete.")

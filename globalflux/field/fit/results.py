@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from globalflux.core.atomic import write_json
 from globalflux.core.stats import skill
 from globalflux.field.fit.method import Outcome
 from globalflux.field.fit.palmroth import PULSE_PARAMETERS
 from globalflux.field.fit.solve import aic, q10
 from globalflux.models import Model
 from globalflux.models.fit_file import Climates, Fit, fit_document
-from globalflux.store.folder import write_json
 
 _FIT_COLUMNS = ["model", "group", "n", "bias", "rmse", "r2", "aic", "cv_rmse", "q10", "unit", "problem"]
 _PARAMETER_COLUMNS = ["model", "group", "parameter", "value", "standard_error", "fitted", "low", "high"]

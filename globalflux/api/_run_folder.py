@@ -1,0 +1,39 @@
+"""What a run finds in its output folder: itself, complete or unfinished, or another run."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from globalflux.core.atomic import remove
+from globalflux.engine.plan import Plan
+from globalflux.errors import InputError
+from globalflux.store.folder import OutputFolder
+
+
+def holds_complete(folder: OutputFolder, identity: str) -> bool:
+    if (manifest := folder.manifest) is None:
+        return False
+    if manifest["id"] != identity:
+        raise InputError(
+            f"{folder.path} holds a different run: the recipe, an input or the version has changed.\n"
+            "Choose another folder with --out, or add --overwrite to replace it."
+        )
+    return folder.is_complete()
+
+
+def work_folder(folder: OutputFolder, identity: str, plan: Plan, outputs: Iterable[str]) -> Path:
+    """The place for this run's blocks. Another run's are given up only if they are of no use, or on request."""
+    folder.require_free(outputs)
+    own = folder.private / f"work-{identity}-{plan.years}x{plan.rows}"
+    for other in set(folder.private.glob("work-*")) - {own}:
+        of_use = identity not in other.name and any(other.glob("blocks/*.npz")) and not (other / "refused").exists()
+        if of_use and not folder.overwrite:
+            raise InputError(
+                f"{folder.path} holds a different run, unfinished: the recipe, an input or the version has changed.\n"
+                "Finish it with its own command, choose another --out, or add --overwrite to start afresh."
+            )
+        remove(other)
+    own.mkdir(exist_ok=True)
+    for litter in (folder.staged, own / "refused", *own.glob("**/.*.part"), *folder.private.glob(".*.part")):
+        remove(litter)
+    folder.spent = [own, folder.private / "cluster"]
+    return own
