@@ -44,11 +44,12 @@ def check_percent(layer: Layer, sample: Sample, notes: Notes) -> None:
     if not is_percent or not 0 < sample.high <= 0.0101:
         return
     doubt = f"{layer.name}: '{layer.variable}' is labelled {piece.unit_text} but never exceeds 1."
-    mend = f"If it is a fraction, add `units: 1` to {layer.key}. If it is percent, add `units: '%'`."
-    if layer.quantity is SOIL_WATER:
-        raise InputError(f"{doubt}\nIf it is a fraction, give `units: m3/m3` in {layer.key}.")
-    if layer.quantity is LAND_FRACTION or not layer.units_stated:
-        if sample.whole_maps or layer.quantity is LAND_FRACTION:
+    mend = f"If it is a fraction, add `units: {layer.quantity.unit}` to {layer.key}."
+    if layer.quantity in (SOIL_WATER, LAND_FRACTION):  # neither is under 1% everywhere
+        raise InputError(f"{doubt}\n{mend}")
+    if not layer.units_stated:
+        mend += " If it is percent, add `units: '%'`."
+        if sample.whole_maps:
             raise InputError(f"{doubt}\n{mend}")
         notes.warn(f"{doubt} {mend}")
 

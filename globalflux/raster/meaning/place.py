@@ -13,7 +13,6 @@ from globalflux.grid.axes import latitude_axis, longitude_axis
 from globalflux.grid.cells import TOLERANCE, Axis, Grid, check_size
 from globalflux.grid.mesh import Mesh
 from globalflux.raster.formats.header import Header, Variable
-from globalflux.raster.producers import cru
 from globalflux.raster.meaning.coordinates import (
     LATITUDE,
     LONGITUDE,
@@ -26,6 +25,7 @@ from globalflux.raster.meaning.coordinates import (
 )
 from globalflux.raster.meaning.listed_cells import cell_dims, centres_of, lies_at, listed_mesh
 from globalflux.raster.meaning.projection import metres_in_unit, projected_mesh, projection_of
+from globalflux.raster.producers import cru
 
 _MESHES: WeakValueDictionary[str, Mesh] = WeakValueDictionary()  # so that a thousand files on one mesh hold it once
 _CHECKED_CELLS = 2_000_000  # a larger projection is believed without reading every cell's place

@@ -178,6 +178,42 @@ def test_areas_in_each_cell(study, name, sentence):
     assert study.totals(DATA, **keys(source)) == pytest.approx(study.totals(DATA, **keys(study.save(LAND))), rel=1e-5)
 
 
+@pytest.mark.parametrize(("sentence", "share"), [(0, 0.5), (1, 0.005)])
+def test_percent_that_never_exceeds_one(study, sentence, share):
+    path = study.save(with_units(LAND * 0 + 0.5, "%"))
+    source = {"path": path} | advice(study.refusal(DATA, wetland=path), sentence)
+    assert study.totals(DATA, wetland=source) == pytest.approx(study.totals(DATA, wetland=share))
+
+
+def test_soil_water_labelled_percent(study):
+    def keys(water):
+        inputs = {"soil_temperature": study.save(DATA.tas.rename("tsl")), "soil_water": water, "lai": 2}
+        return {"inputs": inputs, "scenarios": {"baseline": {"model": "norman-lai", "parameters": "norman"}}}
+
+    path = study.save(labelled(DATA.pr * 0 + 0.2, "swvl1", "%"))
+    source = {"path": path} | advice(study.refusal(DATA, **keys(path)))
+    assert study.totals(DATA, **keys(source)) == pytest.approx(study.totals(DATA, **keys(0.2)))
+
+
+def test_a_few_impossible_values(study):
+    broken = DATA.copy(deep=True)
+    broken.tas[0, 0, :2] = [-200, 300]
+    path = study.save(broken.tas)
+    assert "list them under `missing:`" in study.refusal(path, DATA.pr)
+    assert study.totals({"path": path, "missing": [-200, 300]}, DATA.pr) == expected(DATA.where(broken.tas == DATA.tas))
+
+
+def test_a_variable_is_used_as_it_is(study):
+    path = study.save(DATA.pr.rename("prc"))
+    assert study.totals(DATA.tas, {"path": path} | advice(study.refusal(DATA.tas, path), 1)) == expected(DATA)
+
+
+def test_a_scale_given_twice(study):
+    path = study.save(DATA.tas, encoding={"tas": {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -32767}})
+    assert said(study.run({"path": path, "scale": 0.1}, DATA.pr), "remove `scale`")
+    assert study.totals(path, DATA.pr) == expected(DATA)
+
+
 def test_a_relative_change_as_a_factor(study):
     path = study.save(with_units(LAND / 2 - 0.25, "1"))
 
