@@ -13,6 +13,7 @@ from globalflux.raster.meaning.statements import Statements
 from globalflux.raster.producers.known import storage_of
 
 _SCALES = {0.1: "tenths", 0.01: "hundredths", 0.001: "thousandths", 0.0001: "ten-thousandths"}
+_FEW_FILLS = 5
 _NAMES = {"K": "kelvin", "%": "percent"}
 _WHOLES = {"degC": "a degree", "K": "a kelvin", "%": "a percent", "1": "the whole"}
 
@@ -66,9 +67,10 @@ def _mends(evidence: Evidence, key: str) -> Iterator[str]:
     bad = np.unique(values[~good])
     rest = replace(evidence, values=values[good])
     rest_is_usual = good.any() and (quantity.usual_mean is None or rest.mean(unit) < 2 * quantity.usual_mean[1])
-    if len(bad) == 1 and rest_is_usual:
-        fill = f"{bad[0] / evidence.recipe_scale:.9g}"
-        yield f"If {fill} marks missing cells, add `missing: {fill}` to {key}. If not, correct the file."
+    if rest_is_usual and (len(bad) == 1 or (len(bad) <= _FEW_FILLS and good.mean() > 0.9)):
+        fills = ", ".join(f"{fill / evidence.recipe_scale:.9g}" for fill in bad)
+        marks, line = ("marks", fills) if len(bad) == 1 else ("mark", f"[{fills}]")
+        yield f"If {fills} {marks} missing cells, add `missing: {line}` to {key}. If not, correct the file."
     if good.mean() > 0.99 and rest_is_usual:
         yield (
             f"Only {np.count_nonzero(~good):,} values are impossible. Correct them, or list them under `missing:` "

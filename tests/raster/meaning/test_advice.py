@@ -199,8 +199,8 @@ def test_a_few_impossible_values(study):
     broken = DATA.copy(deep=True)
     broken.tas[0, 0, :2] = [-200, 300]
     path = study.save(broken.tas)
-    assert "list them under `missing:`" in study.refusal(path, DATA.pr)
-    assert study.totals({"path": path, "missing": [-200, 300]}, DATA.pr) == expected(DATA.where(broken.tas == DATA.tas))
+    source = {"path": path} | advice(study.refusal(path, DATA.pr))
+    assert study.totals(source, DATA.pr) == expected(DATA.where(broken.tas == DATA.tas))
 
 
 def test_a_variable_is_used_as_it_is(study):
