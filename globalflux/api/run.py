@@ -5,26 +5,27 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from globalflux.api._run_folder import holds_complete, work_folder
+from globalflux.api._run_folder import holds_complete, require_usable_path, work_folder
 from globalflux.api.compare import add_comparisons, compared_paths, keep_comparisons
 from globalflux.api.open_run import open_run
-from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
+from globalflux.comparison.plan import make_comparisons, prepare_comparisons
 from globalflux.core.atomic import remove
 from globalflux.core.notes import Notes, log
 from globalflux.core.progress import progress_bar
+from globalflux.core.tasks import Runner
 from globalflux.engine.cluster import choose_target, connect
 from globalflux.engine.job import Job, prepare_job
 from globalflux.engine.manifest import describe_run, run_identity
-from globalflux.engine.outputs import note_outputs, output_files, write_outputs
+from globalflux.engine.outputs import Outputs, note_outputs, output_files
 from globalflux.engine.plan import BLOCK_SIZE, Plan, make_plan
 from globalflux.engine.review import review
-from globalflux.engine.schedule import block_tasks, unfinished_blocks
-from globalflux.engine.totals import gather_totals
+from globalflux.engine.schedule import unfinished_blocks
 from globalflux.engine.work import Work
 from globalflux.errors import InputError, listing
 from globalflux.raster.inputs import Opener
 from globalflux.recipe.load import RecipeLike, load_recipe
 from globalflux.recipe.schema import Compare, Recipe
+from globalflux.store.archive import pieces_beside
 from globalflux.store.folder import OutputFolder, open_folder
 from globalflux.store.result import MANIFEST, Result
 from globalflux.store.staged_run import StagedRun
@@ -57,6 +58,7 @@ def run(
     checked, opener, job, plan = prepare(recipe, temperature, precipitation, settings, block_size)
     comparisons = prepare_comparisons(checked.compare or Compare())
     identity = run_identity(checked, opener.fingerprints)
+    require_usable_path(Path(out), job.formats)
     with open_folder(Path(out), MANIFEST, [*opener.paths, *compared_paths(comparisons)], overwrite) as folder:
         if not overwrite and holds_complete(folder, identity):
             log.info("%s already holds this run.", out, extra={"label": "done"})
@@ -66,16 +68,17 @@ def run(
         outputs = [*output_files(job), *([REPORT] if checked.outputs.report else [])]
         work = Work(job, plan, work_folder(folder, identity, plan, outputs))
         try:
-            if blocks := unfinished_blocks(work):
-                if finished := len(plan.blocks) - len(blocks):
-                    log.info("%d of %d blocks are done.", finished, len(plan.blocks), extra={"label": "carrying on"})
-                with (
-                    connect(target, folder.private / "cluster") as runner,
-                    progress_bar("Computing", len(plan.blocks), finished, progress) as advance,
-                ):
-                    runner.require_shared(opener.paths, work.folder)
-                    runner(list(block_tasks(work, blocks)[1].values()), lambda _: advance())
-            _publish(checked, opener, work, comparisons, folder, overwrite)
+            with connect(target, folder.private / "cluster") as runner:
+                runner.require_shared([*opener.paths, *compared_paths(comparisons)], work.folder)
+                result = _compute(checked, opener, work, folder, runner, progress)
+                kept = [] if overwrite else keep_comparisons(folder, result.manifest, comparisons)
+                if checked.outputs.report or comparisons or kept:
+                    make_comparisons(result, comparisons, folder, runner)
+            if checked.outputs.report or kept:
+                from globalflux.report.run import write_run_report
+
+                write_run_report(result, folder.staged)
+            folder.publish(result.manifest, kept)
         except InputError:
             if work.folder.exists():  # so that the mended input needs no --overwrite
                 (work.folder / "refused").touch()
@@ -98,23 +101,23 @@ def prepare(
     return checked, opener, job, plan
 
 
-def _publish(
-    recipe: Recipe, opener: Opener, work: Work, comparisons: dict[str, Prepared], folder: OutputFolder, overwrite: bool
-) -> None:
-    folder.inputs.require_present()
-    if changed := opener.changed():
-        remove(work.folder)
-        raise InputError(f"{listing(changed, 3)} changed during the run.\nGive the command again once it is complete.")
-    totals = gather_totals(work)
-    review(totals, opener.notes)
-    write_outputs(work, totals, recipe.title, folder.staged)
-    manifest = describe_run(recipe, totals, opener.fingerprints, opener.notes)
-    kept = [] if overwrite else keep_comparisons(folder, manifest, comparisons)
-    result = StagedRun(folder.path, manifest, folder.staged)
-    if recipe.outputs.report or comparisons or kept:
-        make_comparisons(result, comparisons, folder)
-    if recipe.outputs.report or kept:
-        from globalflux.report.run import write_run_report
-
-        write_run_report(result, folder.staged)
-    folder.publish(manifest, kept)
+def _compute(
+    recipe: Recipe, opener: Opener, work: Work, folder: OutputFolder, runner: Runner, progress: bool
+) -> StagedRun:
+    """Stage all of the run's own files."""
+    blocks, count = unfinished_blocks(work), len(work.plan.blocks)
+    if finished := count - len(blocks):
+        log.info("%d of %d blocks are done.", finished, count, extra={"label": "carrying on"})
+    with pieces_beside(folder.staged) as scratch:
+        outputs = Outputs(work, recipe.title, folder.staged, scratch, runner)
+        with progress_bar("Computing", count, finished, progress) as advance:
+            totals = outputs.compute(blocks, advance)
+        folder.inputs.require_present()
+        if changed := opener.changed():
+            remove(work.folder)
+            raise InputError(
+                f"{listing(changed, 3)} changed during the run.\nGive the command again once it is complete."
+            )
+        review(totals, opener.notes)
+        outputs.join(totals)
+    return StagedRun(folder.path, describe_run(recipe, totals, opener.fingerprints, opener.notes), folder.staged)

@@ -86,7 +86,7 @@ def _latitude(records: Records, rows: Array) -> float | None:
 
 
 def compare_co2(result: StagedRun, stations: list[Station], folder: Path, notes: Notes) -> dict[str, Any]:
-    monthly = result.monthly[result.monthly.zoning.isin(["global", "latitude"])]
+    monthly = result.belts
     if monthly.empty:
         raise InputError(f"{result.path} has no months, so it has no season.\nCompare a run of a monthly model.")
     season = monthly.groupby(["scenario", "zone", "month"], sort=False, as_index=False).total_pgc.mean()

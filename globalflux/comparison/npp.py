@@ -1,6 +1,5 @@
 """Soil respiration against net primary productivity, on the land that both cover, one band of rows at a time."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,12 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from globalflux.comparison.npp_maps import write_npp_maps
-from globalflux.comparison.saved_flux import SavedFlux
+from globalflux.comparison.npp_maps import npp_map_files
+from globalflux.comparison.saved_flux import SavedFlux, annual_flux
 from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Notes, Tally
 from globalflux.core.quantities import NPP
 from globalflux.core.stats import fit_line
+from globalflux.core.tasks import Runner, Task, on_threads, shared, unwatched
 from globalflux.errors import InputError
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
@@ -24,8 +24,10 @@ from globalflux.raster.inputs import Input, Opener
 from globalflux.raster.layer import Layer
 from globalflux.raster.regridding import area_means, valid_areas
 from globalflux.recipe.source import Source
+from globalflux.store.archive import pieces_beside
+from globalflux.store.map_files import write_maps
 from globalflux.store.staged_run import StagedRun
-from globalflux.store.summary import Summary, flux_map, write_summary
+from globalflux.store.summary import Summary, flux_map, join_summary, write_piece
 from globalflux.store.tables import write_table
 
 MIAMI = "Miami model"
@@ -97,43 +99,45 @@ def _annual_npp(npp: Input, years: list[int], grid: Grid, band: Band, tally: Tal
     return total, np.where(covered > 1 - 1e-6, 1, covered)
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Comparison:
-    result: StagedRun
     summary: Summary
+    scenarios: list[str]
+    mapped: list[str]  # the scenarios whose maps are kept
     npp: Input | None
     years: list[int]
-    by_year: bool  # the run is cut to the NPP's years
+    fields: dict[str, Layer]  # the scenarios' own files, if the run is cut to the NPP's years
 
-    def __post_init__(self) -> None:
-        self.tally, self.fields = Tally(), SavedFlux(self.result)
-        self.sums = np.zeros((len(self.result.scenarios), len(self.summary.zones), 4))
-
-    def bands(self) -> Iterator[Band]:
-        """Each band's NPP and fluxes on the common land. The zones' sums grow on the way."""
-        names = [flux_map(scenario) for scenario in self.result.scenarios]
-        for band in self.summary.bands(names + (["temperature", "precipitation"] if self.npp is None else [])):
+    def compare_bands(self, group: range, scratch: Path) -> tuple[Array, Tally]:
+        """Saves each band's NPP and fluxes on the common land, and returns their sums as (scenarios, zones, 4)."""
+        sums, tally = np.zeros((len(self.scenarios), len(self.summary.zones), 4)), Tally()
+        names = [flux_map(each) for each in self.scenarios] + (
+            ["temperature", "precipitation"] if self.npp is None else []
+        )
+        for index, band in zip(group, self.summary.bands(names, group), strict=True):
             grid = self.summary.domain.inside.rows(band.rows)
             if self.npp is None:
                 npp, covered = miami_npp(band.maps["temperature"], band.maps["precipitation"]), np.ones(len(band.cells))
             else:
-                npp, covered = _annual_npp(self.npp, self.years, grid, band, self.tally)
+                npp, covered = _annual_npp(self.npp, self.years, grid, band, tally)
             maps = {"npp": npp.astype(np.float32)}
-            for sums, scenario in zip(self.sums, self.result.scenarios, strict=True):
+            for own, scenario in zip(sums, self.scenarios, strict=True):
                 flux = band.maps[flux_map(scenario)]
-                if self.by_year:
-                    years = (self.fields.annual(scenario, year, grid, band.cells) for year in self.years)
+                if self.fields:
+                    years = (annual_flux(self.fields[scenario], year, grid, band.cells) for year in self.years)
                     flux = sum(years, np.zeros(len(flux))) / len(self.years)
                 both = ~np.isnan(flux) & ~np.isnan(npp)
                 terms = np.column_stack([np.ones(len(flux)), flux, npp, heterotrophic(flux)])
-                sums += band.zones @ np.where(both[:, None], terms * covered[:, None], 0)
-                if self.npp is not None or scenario == self.result.main_scenario:
+                own += band.zones @ np.where(both[:, None], terms * covered[:, None], 0)
+                if scenario in self.mapped:
                     maps[flux_map(scenario)] = np.where(both, flux, np.nan).astype(np.float32)
-            yield replace(band, maps=maps, zones=sparse.csc_array((0, len(band.cells))))
+            kept = replace(band, maps=maps, zones=sparse.csc_array((0, len(band.cells))))
+            write_piece(scratch / f"{index}.npz", kept, self.summary.domain.grid)
+        return sums, tally
 
-    def table(self, source: str) -> pd.DataFrame:
-        area, soil, npp, microbial = self.sums.reshape(-1, 4).T
-        labels = [(scenario, *zone) for scenario in self.result.scenarios for zone in self.summary.zones]
+    def table(self, sums: Array, source: str) -> pd.DataFrame:
+        area, soil, npp, microbial = sums.reshape(-1, 4).T
+        labels = [(scenario, *zone) for scenario in self.scenarios for zone in self.summary.zones]
         table = pd.DataFrame(labels, columns=["scenario", "zoning", "zone"])
         table = table.assign(
             area_km2=area, soil_respiration_pgc=soil * 1e-9, npp_pgc=npp * 1e-9, ratio=ratio(soil, npp)
@@ -144,7 +148,7 @@ class _Comparison:
 
 
 def compare_npp(
-    result: StagedRun, npp: Input | None, folder: Path, notes: Notes, *, asked: bool = True
+    result: StagedRun, npp: Input | None, folder: Path, notes: Notes, runner: Runner, *, asked: bool = True
 ) -> dict[str, Any]:
     """With no raster, the Miami model stands in. If nobody `asked`, its tables are only for the report."""
     summary = result.summary()
@@ -155,23 +159,32 @@ def compare_npp(
             "the Miami model needs the run's temperature and precipitation.\nGive an NPP raster with --npp."
         )
     years = [] if npp is None else _common_years(npp, result, notes)
-    by_year = not result.timeline.climatology and bool(years) and set(years) < set(result.timeline.whole_years)
-    if by_year and not SavedFlux(result).has_years(result.main_scenario):
-        by_year = False
-        notes.warn("The run saved no fields, so the mean of all its years is set against the NPP's fewer years.")
-    comparison = _Comparison(result, summary, npp, years, by_year)
-    write_summary(folder / NPP_MAPS, summary.domain, [], comparison.bands())
+    fields, saved = {}, SavedFlux(result)
+    if not result.timeline.climatology and years and set(years) < set(result.timeline.whole_years):
+        fields = {name: layer for name in result.scenarios if (layer := saved.layer(name))}
+        if not fields:
+            notes.warn("The run saved no fields, so the mean of all its years is set against the NPP's fewer years.")
+    mapped = [result.main_scenario] if npp is None else result.scenarios
+    comparison = _Comparison(summary, result.scenarios, mapped, npp, years, fields)
+    if npp and any(layer.in_memory for layer in npp.layers):
+        runner = on_threads  # a DataArray would have to travel whole
     source = MIAMI if npp is None else Path(npp.layers[0].name).name
-    table = comparison.table(source)
+    with pieces_beside(folder) as scratch:
+        on_workers = shared(comparison)
+        tasks = [Task(_Comparison.compare_bands, on_workers, group, scratch) for group in summary.band_groups()]
+        sums, tallies = zip(*runner(tasks, unwatched), strict=True)
+        pieces = [scratch / f"{index}.npz" for index in range(len(summary.band_rows))]
+        maps = join_summary(folder / NPP_MAPS, summary.domain, [], pieces)
+        if asked:
+            write_maps(npp_map_files(result.scenarios, maps, source, folder), maps, scratch, runner)
+    table = comparison.table(np.sum(sums, axis=0), source)
     if npp is not None:
-        _review(table, npp, comparison.tally, notes)
+        _review(table, npp, sum(tallies, Tally()), notes)
         if (share := table.area_km2.iloc[0] / result.annual.area_km2.iloc[0]) < _MOST_LAND:
             notes.warn(f"The NPP has whole years on only {share:.0%} of the run's land; the rest is not compared.")
     prefix = "" if asked else "support/"
     write_table(folder / f"{prefix}npp.csv", table)
     write_table(folder / f"{prefix}npp_regression.csv", regressions(table))
-    if asked:
-        write_npp_maps(result.scenarios, Summary(folder / NPP_MAPS), source, folder)
     return {"source": source, "input": MIAMI if npp is None else npp.describe(), "tables": f"{prefix}npp"}
 
 

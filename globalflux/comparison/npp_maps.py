@@ -10,7 +10,7 @@ import numpy as np
 from globalflux.core.arrays import Array, ratio
 from globalflux.core.text import file_stem
 from globalflux.models.productivity import heterotrophic
-from globalflux.store.map_files import ANNUAL_ATTRIBUTES, ANNUAL_UNIT, DerivedMap, free_stems, write_map
+from globalflux.store.map_files import ANNUAL_ATTRIBUTES, ANNUAL_UNIT, DerivedMap, MapFiles, free_stems
 from globalflux.store.overview import overview
 from globalflux.store.palette import BROWN_GREEN, RATIO_PALETTE, Palette, difference_palette, flux_palette
 from globalflux.store.summary import Summary, flux_map
@@ -63,7 +63,8 @@ NPP_MAP_KINDS = {
 }
 
 
-def write_npp_maps(scenarios: list[str], maps: Summary, source: str, folder: Path) -> None:
+def npp_map_files(scenarios: list[str], maps: Summary, source: str, folder: Path) -> list[MapFiles]:
+    files = []
     mapped = [name for name in scenarios if flux_map(name) in maps.maps]
     stems = iter(free_stems(f"{file_stem(name)}_{ending}" for name in mapped for ending in NPP_MAP_KINDS))
     for scenario in mapped:
@@ -80,4 +81,5 @@ def write_npp_maps(scenarios: list[str], maps: Summary, source: str, folder: Pat
                 kind.palette(kind.compute(flux, npp)),
                 {"title": f"{scenario} against NPP from {source}", "comment": kind.caveat},
             )
-            write_map(folder / "compare", next(stems), _FORMATS, maps, derived)
+            files.append(MapFiles(folder / "compare" / next(stems), _FORMATS, derived))
+    return files

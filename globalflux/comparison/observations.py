@@ -83,7 +83,7 @@ def read_observations(table: TableLike, choices: Choices, notes: Notes) -> Obser
 
 def compare_observations(result: StagedRun, observations: Observations, folder: Path, notes: Notes) -> dict[str, Any]:
     summary, fields = result.summary(), SavedFlux(result)
-    scenarios = [name for name in result.scenarios if not observations.monthly or name in set(result.monthly.scenario)]
+    scenarios = [name for name in result.scenarios if not observations.monthly or not result.is_annual(name)]
     if not scenarios or not (observations.monthly or summary.maps):
         lacking = "months" if observations.monthly else "whole year"
         raise InputError(f"{result.path} has no {lacking} to set {observations.name} against.\nCompare a run that has.")
@@ -92,7 +92,7 @@ def compare_observations(result: StagedRun, observations: Observations, folder: 
     row, column = grid.locate(sites.latitude.to_numpy(), sites.longitude.to_numpy())
     reason = np.where((row < 0) | (column < 0), "outside the run's grid", "in the sea").astype(object)
     found = []
-    for band in summary.bands([] if observations.monthly else map(flux_map, scenarios)):
+    for band in summary.bands([] if observations.monthly else map(flux_map, scenarios), summary.holding(row[row >= 0])):
         flat = (row - band.rows.start) * band.width + column
         here = np.flatnonzero(
             (row >= band.rows.start) & (row < band.rows.stop) & (column >= 0) & np.isin(flat, band.cells)

@@ -10,6 +10,7 @@ from globalflux.comparison.npp import compare_npp, open_npp
 from globalflux.comparison.observations import compare_observations, read_observations
 from globalflux.comparison.trend import LEAST_YEARS, trends
 from globalflux.core.notes import Notes
+from globalflux.core.tasks import Runner, on_threads
 from globalflux.raster.files import File
 from globalflux.raster.inputs import Opener
 from globalflux.recipe.schema import Compare, TableSource
@@ -51,14 +52,17 @@ def _read(reader: Callable[..., Any], source: TableSource, opener: Opener) -> An
     return found
 
 
-def make_comparisons(result: StagedRun, prepared: dict[str, Prepared], folder: OutputFolder) -> None:
+def make_comparisons(
+    result: StagedRun, prepared: dict[str, Prepared], folder: OutputFolder, runner: Runner = on_threads
+) -> None:
     """Stage each comparison's files, and record it in the result's manifest."""
     made = result.manifest.setdefault("comparisons", {})
     if "npp" not in prepared and "npp" not in made and {"temperature", "precipitation"} <= set(result.summary().maps):
         prepared = prepared | {"npp": Prepared(partial(compare_npp, npp=None, asked=False), Opener(Notes()))}
     for kind, each in prepared.items():
         before, notes = set(folder.staged_files()), each.opener.notes
-        about = each.make(result, folder=folder.staged, notes=notes)
+        grows_with_the_grid = {"runner": runner} if kind == "npp" else {}
+        about = each.make(result, folder=folder.staged, notes=notes, **grows_with_the_grid)
         about |= {
             "fingerprints": each.opener.fingerprints,
             "assumptions": notes.assumptions,

@@ -28,7 +28,7 @@ class SavedFlux:
             return None
         path = str(self.result.file(name))
         # A GeoTIFF's bands, and an annual model's steps, are the run's whole years.
-        yearly = name.endswith(".tif") or scenario not in set(self.result.monthly.scenario)
+        yearly = name.endswith(".tif") or self.result.is_annual(scenario)
         source = Source(path=path, start=str(self.timeline.whole_years.start) if yearly else None)
         return open_layer(name, find_files(path, quiet), source, CARBON_FIELD, scenario, quiet, keep_dates=True)
 
@@ -40,8 +40,7 @@ class SavedFlux:
         """g C m-2 in one year."""
         layer = self.layer(scenario)
         assert layer is not None
-        slots = np.unique(layer.dates.slot_of(12 * year + np.arange(12)))
-        return area_means(layer, slots, grid, cells, Tally()).sum(axis=0, dtype=float)
+        return annual_flux(layer, year, grid, cells)
 
     def daily(self, scenario: str, grid: Grid, cells: Array) -> Array:
         """g C m-2 a day in every month of the run, as (months, cells)."""
@@ -52,3 +51,9 @@ class SavedFlux:
                 "Run it with netcdf or zarr in outputs.formats."
             )
         return area_means(layer, np.unique(layer.dates.slots), grid, cells, Tally()) / self.timeline.days[:, None]
+
+
+def annual_flux(layer: Layer, year: int, grid: Grid, cells: Array) -> Array:
+    """A carbon field's g C m-2 in one year."""
+    slots = np.unique(layer.dates.slot_of(12 * year + np.arange(12)))
+    return area_means(layer, slots, grid, cells, Tally()).sum(axis=0, dtype=float)

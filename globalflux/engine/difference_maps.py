@@ -1,12 +1,10 @@
 """The map of each scenario minus the one that it is set against."""
 
-from pathlib import Path
-
 import numpy as np
 
 from globalflux.core.text import file_stem
 from globalflux.engine.job import Job
-from globalflux.store.map_files import ANNUAL_ATTRIBUTES, ANNUAL_UNIT, DerivedMap, free_stems, write_map
+from globalflux.store.map_files import ANNUAL_ATTRIBUTES, ANNUAL_UNIT, DerivedMap, free_stems
 from globalflux.store.overview import overview
 from globalflux.store.palette import difference_palette
 from globalflux.store.summary import Summary, flux_map
@@ -26,7 +24,7 @@ def difference_stems(job: Job) -> dict[Pair, str]:
     return dict(zip(job.pairs, free_stems(map(usual_stem, job.pairs), taken), strict=True))
 
 
-def write_difference(job: Job, pair: Pair, summary: Summary, title: str, folder: Path, stem: str) -> None:
+def difference_map(job: Job, pair: Pair, summary: Summary, title: str) -> DerivedMap:
     scenario, against = pair
     sources, years = [flux_map(scenario), flux_map(against)], job.timeline.whole_years
     when = "a climatology" if job.timeline.climatology else f"the years {years[0]} to {years[-1]}"
@@ -38,5 +36,4 @@ def write_difference(job: Job, pair: Pair, summary: Summary, title: str, folder:
     }
     attrs = {"long_name": "difference in annual soil respiration, as carbon, per square metre of land"}
     palette = difference_palette(np.subtract(*overview(summary, sources)[0].values()))
-    derived = DerivedMap("difference", attrs | ANNUAL_ATTRIBUTES, ANNUAL_UNIT, sources, np.subtract, palette, about)
-    write_map(folder, stem, job.formats, summary, derived)
+    return DerivedMap("difference", attrs | ANNUAL_ATTRIBUTES, ANNUAL_UNIT, sources, np.subtract, palette, about)

@@ -31,6 +31,7 @@ def compute_block(work: Work, block: Block) -> None:
         for index, pair in enumerate(job.pairs):
             archive[f"pairs/{index}"] = on_common_land([(scenarios[name], sums[name]) for name in pair], inputs)
         _summarise_climate(inputs, archive)
+        archive["zones"] = inputs.sums.zones
         archive.put_json("tally", tally)
 
 
@@ -87,6 +88,7 @@ class _Output:
             self.archive[f"{self.index}/year/{year.first // 12}"] = self.inputs.on_land(annual)
 
     def finish(self, annual_sum: Array, **sums: Array) -> None:
+        self.chunks.finish()
         for name, values in sums.items():
             self.archive[f"{self.index}/{name}"] = values
         self.archive[f"{self.index}/annual_sum"] = self.inputs.on_land(annual_sum.astype(np.float32))

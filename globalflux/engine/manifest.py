@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from globalflux.core.notes import Notes
-from globalflux.engine.outputs import field_files
+from globalflux.engine.fields import field_files
 from globalflux.engine.totals import Totals
 from globalflux.raster.files import without_secrets
 from globalflux.recipe.schema import Recipe

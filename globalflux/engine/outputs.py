@@ -1,46 +1,30 @@
 """From finished blocks to a run's files."""
 
-import os
-import shutil
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from globalflux.core.notes import Notes
-from globalflux.core.text import file_stem
-from globalflux.engine.difference_maps import difference_stems, usual_stem, write_difference
+from globalflux.core.notes import Notes, Tally
+from globalflux.core.tasks import Runner, Task
+from globalflux.engine.difference_maps import difference_map, difference_stems, usual_stem
 from globalflux.engine.field_styles import field_styles, write_field_styles
+from globalflux.engine.fields import LAND_AREA, Fields, field_files
+from globalflux.engine.gather import gather_totals, sum_span
 from globalflux.engine.job import Job
 from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block, Plan
-from globalflux.engine.totals import Totals, table_files
+from globalflux.engine.schedule import block_tasks
+from globalflux.engine.tables import join_tables, table_files, table_tasks
+from globalflux.engine.totals import Totals
 from globalflux.engine.work import Work
-from globalflux.grid.band import Band
 from globalflux.store.archive import reading
-from globalflux.store.chunks import netcdf_chunks
-from globalflux.store.formats.cf import Layout, flux_layout
-from globalflux.store.formats.geotiff import Strip, is_resampled, write_geotiff
-from globalflux.store.formats.netcdf import Chunk, encode_strip, write_netcdf
-from globalflux.store.formats.qgis import write_style
-from globalflux.store.formats.zarr import NOT_FOR_PANOPLY, panoply_reads, write_metadata
-from globalflux.store.map_files import ANNUAL_UNIT, map_files
+from globalflux.store.formats.geotiff import is_resampled
+from globalflux.store.formats.zarr import NOT_FOR_PANOPLY, panoply_reads
+from globalflux.store.map_files import LAND, DerivedMap, MapFiles, map_files, write_maps
 from globalflux.store.palette import flux_palette
-from globalflux.store.summary import SUMMARY, Summary, flux_map, load_band, write_summary
-from globalflux.store.tables import write_table
-
-LAND_AREA = "support/land_area.nc"
-_LAND_AREA_STYLE = "support/land_area.qml"
-_WRITERS = 2  # each file has one, and more would only queue for the disk
-_ENDINGS = {"netcdf": ".nc", "zarr": ".zarr", "geotiff": "_annual.tif"}
-
-
-def field_files(job: Job, scenario: str) -> dict[str, str]:
-    """A scenario's gridded files, by format."""
-    formats = [each for each in job.formats if each != "geotiff" or job.timeline.whole_years]
-    return {each: file_stem(scenario) + _ENDINGS[each] for each in formats}
+from globalflux.store.summary import SUMMARY, flux_map, join_summary, load_band, write_piece
 
 
 def output_files(job: Job) -> list[str]:
@@ -48,7 +32,7 @@ def output_files(job: Job) -> list[str]:
     files = [*table_files(job), SUMMARY, *fields, *(style.file for style in field_styles(job)[0])]
     for stem in difference_stems(job).values():
         files += map_files(stem, job.formats)
-    return [*files, LAND_AREA, _LAND_AREA_STYLE] if fields else files
+    return files + map_files(LAND_AREA, ["netcdf"]) if fields else files
 
 
 def note_outputs(job: Job, plan: Plan, notes: Notes) -> None:
@@ -79,98 +63,71 @@ def _panoply_reads_fields(job: Job, plan: Plan) -> bool:
     )
 
 
-def write_outputs(work: Work, totals: Totals, title: str, folder: Path) -> None:
-    job = work.job
-    with ThreadPoolExecutor(_WRITERS) as pool:
-        writes = [
-            pool.submit(_write_field, work, index, kind, folder / name, title)
-            for index, scenario in enumerate(job.scenarios)
-            for kind, name in field_files(job, scenario.name).items()
-        ]
-        try:
-            write_summary(folder / SUMMARY, job.domain, job.zones, _summary_bands(work))
-            summary = Summary(folder / SUMMARY)
-            writes += [
-                pool.submit(write_difference, job, pair, summary, title, folder, stem)
-                for pair, stem in difference_stems(job).items()
-            ]
-            for name in table_files(job):
-                write_table(folder / name, totals.table(name))
-            if writes:
-                write_field_styles(totals, summary, folder)
-                _write_land_area(work, folder, title)
-            for write in writes:
-                write.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+class Outputs:
+    """All that grows with the job is done by the `runner`. It leaves pieces in `scratch` to be joined in `folder`."""
+
+    def __init__(self, work: Work, title: str, folder: Path, scratch: Path, runner: Runner) -> None:
+        self.work, self.title, self.folder, self.scratch, self.runner = work, title, folder, scratch, runner
+        self.fields = Fields(work, title, folder, scratch)
+        self.summary_pieces = [scratch / "summary" / f"{band}.npz" for band in range(len(work.plan.bands))]
+
+    def compute(self, unfinished: list[Block], advance: Callable[[], None]) -> Totals:
+        """The blocks, and all that needs nothing else. Returns the totals of the globe and the first zones."""
+        plan, (work, blocks) = self.work.plan, block_tasks(self.work, unfinished)
+        of_span, of_band = ([list[Task]() for _ in parts] for parts in (plan.spans, plan.bands))
+        for block, task in blocks.items():
+            of_span[block.span].append(task)
+            of_band[block.band].append(task)
+        spans = [Task(sum_span, work, span, self.scratch, after=own) for span, own in enumerate(of_span)]
+        bands = [Task(_summarise_band, work, n, self.summary_pieces[n], after=own) for n, own in enumerate(of_band)]
+        others = [*self.fields.tile_tasks(work, blocks), *table_tasks(self.work.job, work, spans, self.scratch)]
+        block_of = {task: block for block, task in blocks.items()}
+        with self.fields.filling_netcdf() as ready:
+
+            def finished(task: Task) -> None:
+                if task in block_of:
+                    ready[block_of[task]].set()
+                    advance()
+
+            for block in ready.keys() - blocks.keys():
+                ready[block].set()
+            tallies = self.runner([*blocks.values(), *others, *bands], finished)[-len(bands) :]
+        totals = gather_totals(self.work, 0, self.scratch)
+        return replace(totals, tally=sum(tallies, totals.tally))
+
+    def join(self, totals: Totals) -> None:
+        job, folder = self.work.job, self.folder
+        summary = join_summary(folder / SUMMARY, job.domain, job.zones, self.summary_pieces)
+        join_tables(totals, self.scratch, folder)
+        self.fields.join()
+        if not any(self.fields.paths):
+            return
+        write_field_styles(totals, summary, folder)
+        maps = [MapFiles(folder / LAND_AREA, ["netcdf"], self._land_area())]
+        for pair, stem in difference_stems(job).items():
+            maps.append(MapFiles(folder / stem, job.formats, difference_map(job, pair, summary, self.title)))
+        write_maps(maps, summary, self.scratch, self.runner)
+
+    def _land_area(self) -> DerivedMap:
+        attrs = {"long_name": "land in each cell, within the run's region", "units": "m2"}
+        largest_m2 = 1e6 * np.prod([factors.max() for factors in self.work.job.domain.grid.area_factors()])
+        palette, about = flux_palette([np.array([0, largest_m2])]), {"title": f"{self.title}: land area"}
+        return DerivedMap("land_area", attrs, "m2", [LAND], lambda km2: 1e6 * km2, palette, about, sea=0)
 
 
-def _write_land_area(work: Work, folder: Path, title: str) -> None:
-    attrs, grid = {"long_name": "land in each cell, within the run's region", "units": "m2"}, work.job.domain.grid
-    layout = Layout("land_area", attrs, grid, work.plan.rows, {"title": f"{title}: land area"})
-    strips = ((band.rows.start, np.nan_to_num(band.spread(band.land_km2 * 1e6))) for band in _bands(work))
-    write_netcdf(folder / LAND_AREA, layout, (encode_strip(layout, *strip) for strip in strips))
-    largest_m2 = 1e6 * np.prod([factors.max() for factors in grid.area_factors()])
-    write_style(folder / _LAND_AREA_STYLE, flux_palette([np.array([0, largest_m2])]), "m2")
-
-
-def _write_field(work: Work, index: int, kind: str, path: Path, title: str) -> None:
-    job, scenario = work.job, work.job.scenarios[index]
-    tags = {"title": f"{title}: {scenario.name}", "scenario": scenario.name, "model": scenario.blend.model.name}
-    about = tags | {
-        "references": scenario.blend.model.source,
-        "comment": f"For totals, multiply by days and by {LAND_AREA}.",
-    }
-    layout = flux_layout(job.domain.grid, work.plan.rows, job.timeline, scenario.annual, about)
-    layout = replace(layout, steps=work.chunk_steps(index))
-    if kind == "netcdf":
-        write_netcdf(path, layout, _chunks(work, index))
-    elif kind == "zarr":
-        shutil.copytree(work.zarr_path(index), path, copy_function=_link)
-        write_metadata(path, layout)
-    else:
-        years = ["climatology"] if job.timeline.climatology else [str(year) for year in job.timeline.whole_years]
-        write_geotiff(path, job.domain.grid, years, ANNUAL_UNIT, tags, _years(work, index))
-
-
-def _link(source: str, target: str) -> None:
-    """The blocks keep their chunks until the run is published, at no cost where the disk has hard links."""
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copyfile(source, target)
-
-
-def _bands(work: Work) -> Iterator[Band]:
-    for index in range(len(work.plan.bands)):
-        with reading(work.band_path(index)) as archive:
-            yield load_band(archive, maps=[])
-
-
-def _summary_bands(work: Work) -> Iterator[Band]:
-    job = work.job
-    members = {flux_map(scenario.name): str(index) for index, scenario in enumerate(job.scenarios)}
+def _summarise_band(work: Work, index: int, path: Path) -> Tally:
+    """A band's mean annual maps. Returns what was counted when its land and zones were read."""
+    job, years = work.job, len(work.job.timeline.whole_years)
+    members = {flux_map(scenario.name): str(number) for number, scenario in enumerate(job.scenarios)}
     members |= {name: name for name in CLIMATE if name in job.drivers}
-    years = len(job.timeline.whole_years)
-    for index, band in enumerate(_bands(work)):
-        sums = {name: np.zeros(len(band.cells)) for name in members if years}
-        for span, months in enumerate(work.plan.spans):
+    with reading(work.band_path(index)) as archive:
+        band, tally = load_band(archive, maps=[]), Tally(archive.json("tally"))
+    sums = {name: np.zeros(len(band.cells)) for name in members if years}
+    for span, months in enumerate(work.plan.spans):
+        if months.whole_years:
             with reading(work.block_path(Block(span, index))) as archive:
-                for name, total in sums.items() if months.whole_years else ():
+                for name, total in sums.items():
                     total += archive[f"{members[name]}/annual_sum"]
-        yield replace(band, maps={name: (total / years).astype(np.float32) for name, total in sums.items()})
-
-
-def _chunks(work: Work, number: int) -> Iterator[Chunk]:
-    for block in sorted(work.plan.blocks, key=lambda block: block.span):
-        with reading(work.block_path(block)) as archive:
-            yield from netcdf_chunks(archive, str(number), work.plan.bands[block.band].start)
-
-
-def _years(work: Work, number: int) -> Iterator[Strip]:
-    first = work.job.timeline.whole_years.start
-    for index, band in enumerate(_bands(work)):
-        for span, months in enumerate(work.plan.spans):
-            with reading(work.block_path(Block(span, index))) as archive:
-                for year in months.whole_years:
-                    yield year - first, band.rows.start, band.spread(archive[f"{number}/year/{year}"])
+    maps = {name: (total / years).astype(np.float32) for name, total in sums.items()}
+    write_piece(path, replace(band, maps=maps, outside=None), job.domain.grid)
+    return tally

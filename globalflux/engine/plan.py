@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from globalflux.engine.job import Job
 from globalflux.grid.mesh import Mesh
 from globalflux.grid.months import Timeline
-from globalflux.raster.formats.xarray import MemoryArray
 from globalflux.raster.layer import Layer
 
 BLOCK_SIZE = 13_000_000  # cell-months: four years of the half-degree globe
 _YEARS_IN_FULL_BLOCK = 3  # a band is narrow enough for so many; one year's arrays then stay near the cache
 _TOLERATED_READS = 3
 _BLOCKS_FOR_DRAWS = 8
+_MOST_SUMS = 2_000_000  # in a block: months x zones x scenarios
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
     tallest = min(height, max(1, block_size // (12 * _YEARS_IN_FULL_BLOCK * width)))
     if any(scenario.draws for scenario in job.scenarios):  # far more work for each value, so many small blocks
         tallest, all_years = min(tallest, math.ceil(height * all_years / _BLOCKS_FOR_DRAWS)), 1
+    all_years = min(all_years, max(1, _MOST_SUMS // (12 * len(job.zones) * len(job.scenarios))))
     layers = [layer for driver in job.drivers.values() for layer in driver.layers]
     heights = {math.ceil(height / math.ceil(height / tallest))}
     for layer in layers:
@@ -96,7 +97,7 @@ def _overreach(length: int, chunk: int, total: int) -> float:
 
 def needs_unpacking(layer: Layer, job: Job, plan: Plan) -> bool:
     """Whether no block that fits in memory can follow this layer's storage."""
-    if isinstance(layer.pieces[0].cube.stored, MemoryArray):
+    if layer.in_memory:
         return True
     times = _times_read(layer, job, plan.rows, plan.years)
     values = layer.grid.size * min(len(layer.dates.slots), job.timeline.count * 31)

@@ -48,7 +48,7 @@ class ScenarioYear:
         """The year's mean area of each cover, as (covers, zones). All land counts, with climate data or without."""
         shares, weights = self._divided[0], self.year.days / self.year.days.sum()
         means = [shares[name][0] if len(shares[name]) == 1 else weights @ shares[name] for name in COVERS]
-        return np.array([self.inputs.band.all_zones @ mean for mean in means])
+        return np.array([self.inputs.sums.all_land @ mean for mean in means])
 
     def moved_km2(self) -> Array:
         """The land that each of the scenario's conversions moves."""

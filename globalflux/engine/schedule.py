@@ -7,12 +7,20 @@ from globalflux.engine import fixed_maps, kernel
 from globalflux.engine.plan import Block
 from globalflux.engine.unpack import unpacked
 from globalflux.engine.work import Work
-from globalflux.store.archive import is_whole
+from globalflux.store.archive import is_whole, reading
+from globalflux.store.chunks import zarr_chunks_are_intact
 
 
 def unfinished_blocks(work: Work) -> list[Block]:
     whole_bands = [is_whole(work.band_path(index)) for index in range(len(work.plan.bands))]
-    return [block for block in work.plan.blocks if not (whole_bands[block.band] and is_whole(work.block_path(block)))]
+    return [block for block in work.plan.blocks if not (whole_bands[block.band] and _is_finished(work, block))]
+
+
+def _is_finished(work: Work, block: Block) -> bool:
+    if not is_whole(work.block_path(block)):
+        return False
+    with reading(work.block_path(block)) as archive:
+        return all(zarr_chunks_are_intact(archive, str(n), work.zarr_path(n)) for n in range(len(work.job.scenarios)))
 
 
 def block_tasks(work: Work, blocks: list[Block]) -> tuple[Task, dict[Block, Task]]:

@@ -1,6 +1,7 @@
 """float64 sums over every zone, by sparse products."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,12 @@ class ZoneSums:
     """
 
     def __init__(self, band: Band, live: Array) -> None:
+        self.zones = np.flatnonzero(np.bincount(np.r_[0, band.all_zones.indices]))  # those of the run's that lie here
+        if len(self.zones) < band.zones.shape[0]:
+            band = replace(
+                band, zones=band.zones[self.zones], outside=None if band.outside is None else band.outside[self.zones]
+            )
+        self.all_land = band.all_zones
         self.to_parts, self.to_zones = _factored(band.zones if live.all() else band.zones[:, live])
         self.land_km2, self.outside = band.land_km2[live], None if band.outside is None else band.outside[:, live]
         self.live_km2, self.dead_km2 = band.zones @ live.astype(float), band.zones @ (~live).astype(float)

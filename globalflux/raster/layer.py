@@ -16,6 +16,7 @@ from globalflux.grid.cells import Grid
 from globalflux.grid.mesh import Mesh
 from globalflux.raster.formats.cube import Cube
 from globalflux.raster.formats.selection import Selection
+from globalflux.raster.formats.xarray import MemoryArray
 from globalflux.raster.meaning.advice import Evidence, contradiction
 from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.statements import Statements
@@ -75,6 +76,10 @@ class Layer:
     @property
     def chunks(self) -> tuple[int, ...]:
         return self.pieces[0].cube.chunks
+
+    @property
+    def in_memory(self) -> bool:
+        return isinstance(self.pieces[0].cube.stored, MemoryArray)
 
     def read(self, slots: Array, cells: Cells, tally: Tally) -> Array:
         """Values of shape (slots, cells), for rising slots. Steps shorter than a month are reduced to it."""

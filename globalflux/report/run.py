@@ -42,7 +42,7 @@ def write_run_report(result: StagedRun, folder: Path) -> None:
 
 
 def _subtitle(result: StagedRun) -> str:
-    years = result.monthly.year.dropna() if result.annual.empty else result.annual.year.dropna()
+    years = result.belts.year.dropna() if result.annual.empty else result.annual.year.dropna()
     when = (
         "A climatology"
         if years.empty
@@ -94,7 +94,7 @@ def _totals(result: StagedRun, means: pd.DataFrame, maps: list[Picture]) -> Sect
 
 
 def _season(result: StagedRun, gallery: Gallery) -> list[Section]:
-    belts = result.monthly[(result.monthly.zoning == "latitude") & (result.monthly.area_km2 > 0)]
+    belts = result.belts[(result.belts.zoning == "latitude") & (result.belts.area_km2 > 0)]
     if belts.empty:
         return []
     name = result.main_scenario if result.main_scenario in set(belts.scenario) else belts.scenario.iloc[0]

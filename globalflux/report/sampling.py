@@ -22,7 +22,7 @@ def sampling_section(result: StagedRun, shown: list[str], gallery: Gallery) -> l
             ):
                 axes.bar(places + 0.22 + 0.28 * shift, 100 * np.array(shares[key]), 0.26, label=text)
             axes.set_xticks(places[1:], [f"{edge:g}" for edge in shares["edges"]])
-            annual = name not in set(result.monthly.scenario)
+            annual = result.is_annual(name)
             axes.set(title=f"What the fit has seen, {label(name)}", ylabel="Share (%)")
             axes.set_xlabel(DRIVER_LABELS[driver].replace("month", "yr" if annual else "month"))
             legend(drawn, axes)

@@ -12,7 +12,6 @@ from globalflux.recipe.schema import BELT_ZONING
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, new_figure
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Section, Table
-from globalflux.store.overview import coarse_cells
 from globalflux.store.palette import flux_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary
@@ -84,12 +83,12 @@ def _pictures(
 
 def _largest_zones(summary: Summary, rows: list[int], atlas: Atlas) -> Array:
     """For each cell of the atlas, which of these rows of zones has the most land in it."""
-    km2 = sparse.csr_array((len(rows), atlas.land.size))
-    for band in summary.bands([]):
+    entries = []
+    for band in summary.page_bands([]):
         own = band.zones.tocsr()[rows].tocoo()
-        cells = coarse_cells(band, atlas.factor)[own.col]
-        km2 += sparse.csr_array((own.data, (own.row, cells)), km2.shape)
-    pieces = km2.tocoo()
+        entries.append((own.data, own.row, band.cells[own.col] + band.rows.start * band.width))
+    km2, zones, cells = map(np.concatenate, zip(*entries, strict=True))
+    pieces = sparse.csr_array((km2, (zones, cells)), (len(rows), atlas.land.size)).tocoo()
     falling = np.argsort(-pieces.data, kind="stable")
     cells, first = np.unique(pieces.col[falling], return_index=True)
     largest = np.full(atlas.land.size, _NO_ZONE)

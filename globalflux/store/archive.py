@@ -1,6 +1,8 @@
-"""Named arrays and bytes in one file, which NumPy opens as .npz. Every member carries a checksum."""
+"""Named arrays and bytes in one zip file. Every member carries a checksum."""
 
+import io
 import json
+import shutil
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,28 +10,46 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
 
 from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
 
+_PACKED = ".deflated"  # ISA-L deflates several times faster than zipfile, and such a member can be copied as it is
+
 
 class Archive:
-    def __init__(self, file: zipfile.ZipFile) -> None:
-        self.file = file
+    def __init__(self, file: zipfile.ZipFile, compressed: bool = False) -> None:
+        self.file, self.compressed = file, compressed
 
     def __contains__(self, name: str) -> bool:
-        return f"{name}.npy" in self.file.NameToInfo
+        return f"{name}.npy" in self.file.NameToInfo or f"{name}.npy{_PACKED}" in self.file.NameToInfo
 
     def __getitem__(self, name: str) -> Array:
-        with self.file.open(f"{name}.npy") as member:
-            return np.lib.format.read_array(member, allow_pickle=False)
+        if f"{name}.npy" in self.file.NameToInfo:
+            with self.file.open(f"{name}.npy") as member:
+                return np.lib.format.read_array(member, allow_pickle=False)
+        content = isal_zlib.decompress(self.file.read(f"{name}.npy{_PACKED}"))
+        return np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
 
     def __setitem__(self, name: str, values: Array) -> None:
-        with self.file.open(f"{name}.npy", "w", force_zip64=True) as member:
-            np.lib.format.write_array(member, np.asarray(values), allow_pickle=False)
+        np.lib.format.write_array(content := io.BytesIO(), np.asarray(values), allow_pickle=False)
+        if self.compressed:
+            self.put(f"{name}.npy{_PACKED}", isal_zlib.compress(content.getbuffer(), 1))
+        else:
+            self.put(f"{name}.npy", content.getbuffer())
+
+    def put(self, name: str, content: bytes | memoryview) -> None:
+        self.file.writestr(zipfile.ZipInfo(name), content)  # undated, so that the same content gives the same bytes
+
+    def under(self, folder: str) -> Iterator[tuple[str, bytes]]:
+        """The members whose names begin so: the rest of each name, and its bytes."""
+        for name in self.file.namelist():
+            if name.startswith(folder):
+                yield name.removeprefix(folder), self.file.read(name)
 
     def put_json(self, name: str, value: Any) -> None:
-        self.file.writestr(f"{name}.json", json.dumps(value))
+        self.put(f"{name}.json", json.dumps(value).encode())
 
     def json(self, name: str) -> Any:
         return json.loads(self.file.read(f"{name}.json"))
@@ -37,15 +57,28 @@ class Archive:
 
 @contextmanager
 def writing(path: Path, *, compressed: bool = False) -> Iterator[Archive]:
-    method = zipfile.ZIP_DEFLATED if compressed else zipfile.ZIP_STORED
-    with atomic(path) as temporary, zipfile.ZipFile(temporary, "w", method, compresslevel=1) as file:
-        yield Archive(file)
+    with atomic(path) as temporary, zipfile.ZipFile(temporary, "w") as file:
+        yield Archive(file, compressed)
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Archive]:
-    with zipfile.ZipFile(path) as file:
-        yield Archive(file)
+    try:
+        with zipfile.ZipFile(path) as file:
+            yield Archive(file)
+    except zipfile.BadZipFile as error:
+        raise OSError(f"{path.name} is damaged ({error})") from error
+
+
+@contextmanager
+def pieces_beside(staged: Path) -> Iterator[Path]:
+    """An empty folder in which workers leave the pieces of the files that are to be staged."""
+    folder = staged.with_name("pieces")
+    shutil.rmtree(folder, ignore_errors=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def is_whole(path: Path) -> bool:

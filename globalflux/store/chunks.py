@@ -17,7 +17,7 @@ class Destination:
 
     archive: Archive
     prefix: str
-    zarr_store: Path
+    zarr_folder: Path
     band: int
     scratch: Path
 
@@ -27,6 +27,7 @@ class ChunkWriter:
 
     def __init__(self, formats: Collection[str], cells: Array, map_size: int, depth: int, to: Destination) -> None:
         self.formats, self.depth, self.to = formats, depth, to
+        self.zarr_checksums: dict[str, int] = {}
         map_starts = map_size * np.arange(depth)[:, None]
         self.places = (map_starts + cells).ravel()  # (depth x cells), within a flat chunk
         if "netcdf" in formats:
@@ -41,15 +42,20 @@ class ChunkWriter:
         chunks = values.reshape(len(values) // self.depth, len(self.places))
         for number, chunk in enumerate(chunks, first_step // self.depth):
             if "netcdf" in self.formats:
-                name = f"{self.to.prefix}/chunk/{number * self.depth}"
-                self.to.archive.file.writestr(name, self.encode_netcdf(chunk))
+                self.to.archive.put(f"{self.to.prefix}/chunk/{number * self.depth}", self.encode_netcdf(chunk))
             if "zarr" in self.formats:
                 self.zarr_chunk[self.places] = chunk
-                zarr.write_chunk(self.to.zarr_store, number, self.to.band, self.zarr_chunk, self.to.scratch)
+                path = self.to.zarr_folder / f"{number}.{self.to.band}.0"
+                self.zarr_checksums[path.name] = zarr.write_chunk(path, self.zarr_chunk, self.to.scratch)
+
+    def finish(self) -> None:
+        self.to.archive.put_json(f"{self.to.prefix}/zarr", self.zarr_checksums)
+
+
+def zarr_chunks_are_intact(archive: Archive, prefix: str, folder: Path) -> bool:
+    return all(zarr.is_intact(folder / name, checksum) for name, checksum in archive.json(f"{prefix}/zarr").items())
 
 
 def netcdf_chunks(archive: Archive, prefix: str, first_row: int) -> Iterator[netcdf.Chunk]:
     """What a `ChunkWriter` left in a block's archive."""
-    for name in archive.file.namelist():
-        if name.startswith(f"{prefix}/chunk/"):
-            yield (int(name.rpartition("/")[2]), first_row, 0), archive.file.read(name)
+    return (((int(step), first_row, 0), content) for step, content in archive.under(f"{prefix}/chunk/"))

@@ -1,12 +1,17 @@
 """A run as reports and comparisons see it, beyond what the public `Result` shows."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from globalflux.grid.months import Timeline
 from globalflux.recipe.scenario import lead_scenario
 from globalflux.store.result import Result
 from globalflux.store.summary import SUMMARY, Summary
+
+BELTS_TABLE = "support/monthly_belts.csv"
 
 
 class StagedRun(Result):
@@ -25,6 +30,17 @@ class StagedRun(Result):
         time = self.manifest["time"]
         year, month = map(int, time["first"].rsplit("-", 1))
         return Timeline(12 * year + month - 1, time["months"], time["calendar"], time["climatology"])
+
+    @cached_property
+    def belts(self) -> pd.DataFrame:
+        """The monthly table's rows for the globe and its belts. With many zones, the whole is too long to read."""
+        if self.has(BELTS_TABLE):
+            return self.table(BELTS_TABLE)
+        return self.monthly[self.monthly.zoning.isin(["global", "latitude"])]
+
+    def is_annual(self, scenario: str) -> bool:
+        """Whether its model has no months."""
+        return scenario not in set(self.belts.scenario.unique())
 
     def summary(self) -> Summary:
         return Summary(self.file(SUMMARY))

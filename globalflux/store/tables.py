@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -28,13 +29,17 @@ def as_text(name: object) -> object:
 def write_table(path: Path, parts: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
     """One table, which may come in parts with the same columns."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with path.open("wb") as file:
         for index, part in enumerate([parts] if isinstance(parts, pd.DataFrame) else parts):
-            if index == 0:
-                file.write(",".join(map(_quoted, part.columns)) + "\n")
-            for start in range(0, len(part), _ROWS_AT_ONCE):
-                columns = [_cells(column) for _, column in part.iloc[start : start + _ROWS_AT_ONCE].items()]
-                file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+            write_rows(file, part, header=index == 0)
+
+
+def write_rows(file: IO[bytes], table: pd.DataFrame, *, header: bool) -> None:
+    if header:
+        file.write((",".join(map(_quoted, table.columns)) + "\n").encode())
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        columns = [_cells(column) for _, column in table.iloc[start : start + _ROWS_AT_ONCE].items()]
+        file.write(("\n".join(map(",".join, zip(*columns, strict=True))) + "\n").encode())
 
 
 def _cells(column: pd.Series) -> list[str]:

@@ -11,9 +11,9 @@ import yaml
 
 import globalflux
 from globalflux import GlobalfluxError, InputError
-from globalflux.engine import kernel, outputs
+from globalflux.engine import kernel
 from globalflux.store.folder import open_folder
-from globalflux.store.formats import zarr
+from globalflux.store.formats import geotiff, netcdf, zarr
 from tests import outside
 from tests.climate import climate, fraction
 
@@ -55,13 +55,9 @@ def run(recipe, out, **options):
 
 
 def contents(folder):
-    """Every result's bytes, but for the two that hold the time of day."""
+    """Every result's bytes, but for the one that holds the time of day."""
     files = [path for path in folder.rglob("*") if path.is_file() and ".globalflux" not in path.parts]
-    return {
-        str(path.relative_to(folder)): path.read_bytes()
-        for path in files
-        if path.name not in ("run.json", "summary.npz")
-    }
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files if path.name != "run.json"}
 
 
 def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
@@ -76,7 +72,7 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     [
         ("globalflux.engine.kernel", "compute_block", 6),
         ("globalflux.store.formats.zarr", "write_chunk", 8),
-        ("globalflux.engine.outputs", "write_geotiff", 1),
+        ("globalflux.store.formats.geotiff", "GeoTiff.join", 1),
         ("globalflux.store.folder", "OutputFolder._discard", 4),
         ("globalflux.store.folder", "OutputFolder.clear_private", 1),
     ],
@@ -105,7 +101,9 @@ def test_ctrl_c(study, recipe, computed, number):
     assert len(computed) < BLOCKS
 
 
-@pytest.mark.parametrize(("module", "name", "fatal"), [(zarr, "write_chunk", 3), (outputs, "write_netcdf", 2)])
+@pytest.mark.parametrize(
+    ("module", "name", "fatal"), [(zarr, "write_chunk", 3), (netcdf.NetcdfFile, "add", 2), (geotiff, "framed", 2)]
+)
 def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
     original, calls = getattr(module, name), []
 
@@ -148,10 +146,18 @@ def test_writes_that_the_system_refuses(study, recipe, most_bytes):
 
 
 def test_a_damaged_block_is_computed_again(study, recipe):
-    killed(recipe, out := study.path("out"), "globalflux.engine.outputs", "write_table", 1)
+    killed(recipe, out := study.path("out"), "globalflux.engine.outputs", "join_tables", 1)
     block = next(out.glob(".globalflux/work-*/blocks/*.npz"))
     block.write_bytes(block.read_bytes()[:500] + b"\xaa" * 50 + block.read_bytes()[550:])
     assert contents(run(recipe, out).path) == contents(run(recipe, study.path("clean")).path)
+
+
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(b"")])
+def test_a_block_whose_zarr_chunk_is_damaged_is_computed_again(study, recipe, computed, damage):
+    killed(recipe, out := study.path("out"), "globalflux.engine.outputs", "join_tables", 1)
+    damage(next(out.glob(".globalflux/work-*/zarr/0/*")))
+    run(recipe, out)
+    assert len(computed) == 1 and contents(out) == contents(run(recipe, study.path("clean")).path)
 
 
 def test_changed_inputs_are_noticed(study, recipe, computed):
@@ -183,8 +189,8 @@ def test_an_earlier_run_stays_whole_until_the_new_one_is(study, recipe):
     killed(
         recipe,
         out,
-        "globalflux.engine.outputs",
-        "write_geotiff",
+        "globalflux.store.formats.geotiff",
+        "GeoTiff.join",
         1,
         options=["--overwrite", "--set", "scenarios={other: {model: A}}"],
     )

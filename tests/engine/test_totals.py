@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import globalflux
-from globalflux.engine import kernel, unpack
+from globalflux.engine import gather, kernel, unpack
 from globalflux.raster import layer
 from tests.climate import areas, climate, days, expected, fraction, integral, model_b, model_d, said, totals
 
@@ -146,3 +146,13 @@ def test_an_annual_area_is_the_day_weighted_mean(study):
 def test_nothing_to_compute(study):
     assert "no land" in study.refusal(DATA, land=0)
     assert "no land cell has all" in study.refusal(DATA.tas.where(DATA.lat > 0), DATA.pr.where(DATA.lat < 0))
+
+
+def test_tables_are_the_same_when_zones_are_written_in_groups(study, monkeypatch):
+    zones = {"z": study.save(LAND.copy(data=np.arange(LAND.size).reshape(LAND.shape) % 23).rename("zone"))}
+    scenarios = {"a": {"disturbed_fraction": 0}, "b": {"like": "a", "disturbed_fraction": 0.5}}
+    whole = study.run(DATA, zones=zones, scenarios=scenarios, block_size=3000)
+    monkeypatch.setattr(gather, "ROWS_IN_A_GROUP", 1)
+    grouped = study.run(DATA, zones=zones, scenarios=scenarios, block_size=3000)
+    for name in (name for name in whole.manifest["files"] if name.endswith(".csv")):
+        assert grouped.file(name).read_text() == whole.file(name).read_text()

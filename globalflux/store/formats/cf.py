@@ -62,6 +62,10 @@ class Layout:
         return (self.steps, self.rows, self.grid.shape[1])[-len(self.dims) :]
 
     @property
+    def chunk_counts(self) -> tuple[int, ...]:
+        return tuple(-(-size // chunk) for size, chunk in zip(self.shape, self.chunks, strict=True))
+
+    @property
     def variable_attrs(self) -> dict[str, Any]:
         return self.attrs | {"grid_mapping": "crs"}
 

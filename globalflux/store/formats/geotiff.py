@@ -1,16 +1,24 @@
-"""Cloud-optimised GeoTIFF, written strip by strip."""
+"""Cloud-optimised GeoTIFF. Workers deflate the tiles and make the overviews; one writer only puts them in place."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from globalflux.core.arrays import Array, ratio
+from globalflux.core.tasks import Task, shared
 from globalflux.grid.cells import TOLERANCE, Axis, Grid
 from globalflux.grid.regrid import Overlap, cut
+from globalflux.store.archive import reading, writing
+from globalflux.store.formats.tiff_layout import TiffLayout, encode_tile, framed
 
-Strip = tuple[int, int, Array]  # band from 0, first row, values
-_CACHE_BYTES = 64 << 20
+Read = Callable[[Any, range, Array], Iterator[Array]]  # from a source, some bands and rising rows to each band's map
+_STRIP_CELLS = 8_000_000
+_TILES = "tile/"
 
 
 def geotiff_grid(grid: Grid) -> Grid:
@@ -38,70 +46,139 @@ def _equal_cells(axis: Axis, limit: float) -> Axis:
     return next((each for each in (whole, halved) if cut(each, axis, circular=limit == 180).nested), whole)
 
 
-def write_geotiff(
-    path: Path, grid: Grid, bands: list[str], unit: str, tags: dict[str, str], strips: Iterable[Strip]
-) -> None:
-    """Each band's strips come north first."""
-    import rasterio
-    import rasterio.shutil
+@dataclass(frozen=True)
+class _Strip:
+    """Some rows of one level, which are so many tiles tall that they also give the next overviews' tiles."""
 
-    own, grid = grid, geotiff_grid(grid)
-    if not grid.matches(own):
-        overlap = Overlap.of(own, grid)
-        strips = _repeated(strips, overlap) if _only_splits(overlap) else _resampled(strips, overlap, len(own.lat))
-    west, north = grid.lon.lower[0], grid.lat.upper[0]
-    width, height = (grid.lon.upper[-1] - west) / len(grid.lon), (north - grid.lat.lower[-1]) / len(grid.lat)
-    profile = {"height": grid.shape[0], "width": grid.shape[1], "count": len(bands), "dtype": "float32"}
-    profile |= {
-        "crs": "EPSG:4326",
-        "transform": rasterio.Affine(width, 0, west, 0, -height, north),
-        "nodata": np.nan,
-    }
-    path.parent.mkdir(parents=True, exist_ok=True)
-    plain = path.with_suffix(".part")
-    try:
-        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_PAM_ENABLED="NO"):
-            with rasterio.open(plain, "w", driver="GTiff", interleave="band", bigtiff="if_safer", **profile) as file:
-                file.update_tags(**tags, units=unit)
-                file.descriptions, file.units = bands, [unit] * len(bands)
-                for band, row, values in strips:
-                    file.write(
-                        values.astype(np.float32), band + 1, window=((row, row + len(values)), (0, grid.shape[1]))
-                    )
-            # GDAL only logs a failure to flush on closing.
-            if plain.stat().st_size < 4 * grid.size * len(bands):
-                raise OSError(f"{path.name} could not be written in full")
-            rasterio.shutil.copy(
-                plain,
-                path,
-                driver="COG",
-                compress="deflate",
-                level=1,
-                predictor="floating_point",
-                blocksize=256 if len(bands) <= 16 else 128,  # a tile holds every band
-                resampling="average",
-                bigtiff="if_safer",
-                num_threads=2,
-            )
-    except rasterio._err.CPLE_BaseError as error:
-        raise OSError(f"{path.name}: {error}") from error
-    finally:
-        plain.unlink(missing_ok=True)
+    levels: range
+    rows: slice
+    bands: range
+
+    def path(self, scratch: Path) -> Path:
+        return scratch / f"{self.levels.start}.{self.rows.start}.{self.bands.start}.npz"
 
 
-def _repeated(strips: Iterable[Strip], overlap: Overlap) -> Iterator[Strip]:
-    """Each cell takes the value of the one that it lies in."""
-    rows, columns = overlap.rows, overlap.columns
-    for band, row, values in strips:
-        within = rows[(rows.source >= row) & (rows.source < row + len(values))]
-        yield band, int(within.target[0]), values[within.source - row][:, columns.source]
+class GeoTiff:
+    """One file. Its `tasks` leave deflated tiles in `scratch`, and `join` puts them together."""
+
+    def __init__(self, grid: Grid, bands: list[str], unit: str, tags: dict[str, str], scratch: Path) -> None:
+        self.own, self.layout, self.scratch = grid, TiffLayout(geotiff_grid(grid), bands, unit, tags), scratch
+
+    @cached_property
+    def _shared(self) -> Task:
+        return shared((self.own, self.layout, self.scratch))
+
+    def tasks(
+        self, bands: range, read: Read, source: Any, after: Callable[[Array], Iterable[Task]] = lambda _: ()
+    ) -> list[Task]:
+        """The tasks for some bands, of which the last ends last. `after` tells what some rows have to wait for."""
+        tasks: list[Task] = []
+        first, finer = 0, dict[Task, _Strip]()
+        while first < len(self.layout.levels):
+            strips = self._strips(first, bands)
+            if first == 0:
+                own = [
+                    Task(_tile_map, self._shared, each, read, source, after=after(self._own_rows(each)))
+                    for each in strips
+                ]
+            else:
+                own = [self._overview_task(strip, finer) for strip in strips]
+            tasks, finer, first = tasks + own, dict(zip(own, strips, strict=True)), strips[0].levels.stop
+        return tasks
+
+    def _strips(self, first: int, bands: range) -> list[_Strip]:
+        (height, width), tile = self.layout.levels[first], self.layout.tile
+        count = 1 + max(0, int(math.log2(_STRIP_CELLS / (tile * width))))
+        tall = tile << (count - 1)
+        levels = range(first, len(self.layout.levels) if tall >= height else first + count)
+        return [_Strip(levels, slice(row, min(row + tall, height)), bands) for row in range(0, height, tall)]
+
+    def _own_rows(self, strip: _Strip) -> Array:
+        return np.unique(cut(self.layout.grid.lat[strip.rows], self.own.lat).source)
+
+    def _overview_task(self, strip: _Strip, finer: dict[Task, _Strip]) -> Task:
+        below = {
+            task: each
+            for task, each in finer.items()
+            if strip.rows.start <= each.rows.start >> len(each.levels) < strip.rows.stop
+        }
+        return Task(_tile_overview, self._shared, strip, list(below.values()), after=below)
+
+    def join(self, path: Path) -> None:
+        pieces = sorted(self.scratch.glob("*.npz"))
+        sizes = [np.zeros(self.layout.tile_counts(level), int) for level in range(len(self.layout.levels))]
+        for piece in pieces:
+            with reading(piece) as archive:
+                for member in archive.file.infolist():
+                    if member.filename.startswith(_TILES):
+                        level, *tile = map(int, member.filename.removeprefix(_TILES).split("."))
+                        sizes[level][*tile] = member.file_size
+        if not all(each.all() for each in sizes):
+            raise OSError(f"some tiles of {path.name} are lost")
+        head, places = self.layout.head(sizes)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb") as file:
+            file.write(head)
+            for piece in pieces:
+                with reading(piece) as archive:
+                    for name, content in archive.under(_TILES):
+                        level, *tile = map(int, name.split("."))
+                        file.seek(places[level][*tile])
+                        file.write(framed(content))
+                piece.unlink()
 
 
-def _resampled(strips: Iterable[Strip], overlap: Overlap, height: int) -> Iterator[Strip]:
-    integrate = overlap.integrator()
-    held: dict[int, list[Array]] = {}
-    for band, row, values in strips:
-        held.setdefault(band, []).append(values)
-        if row + len(values) == height:
-            whole = np.concatenate(held.pop(band))[np.ix_(*overlap.window())]
-            yield band, 0, ratio(integrate(np.nan_to_num(whole)), integrate(~np.isnan(whole)))
+def _tile_map(file: tuple[Grid, TiffLayout, Path], strip: _Strip, read: Read, source: Any) -> None:
+    own, layout, scratch = file
+    overlap = Overlap.of(own, layout.grid.rows(strip.rows))
+    rows, columns = overlap.window()
+    maps = read(source, strip.bands, rows)
+    if not layout.grid.matches(own) and _only_splits(overlap):
+        maps = (values[np.ix_(np.searchsorted(rows, overlap.rows.source), overlap.columns.source)] for values in maps)
+    elif not layout.grid.matches(own):
+        integrate, used = overlap.integrator(), (values[:, columns] for values in maps)
+        maps = (ratio(integrate(np.nan_to_num(values)), integrate(~np.isnan(values))) for values in used)
+    _write_tiles(layout, strip, maps, scratch)
+
+
+def _tile_overview(file: tuple[Grid, TiffLayout, Path], strip: _Strip, finer: list[_Strip]) -> None:
+    _, layout, scratch = file
+
+    def halved(part: _Strip, band: int) -> Array:
+        with reading(part.path(scratch)) as archive:
+            return archive[f"halved/{band}"]
+
+    _write_tiles(
+        layout, strip, (np.concatenate([halved(each, band) for each in finer]) for band in strip.bands), scratch
+    )
+
+
+def _write_tiles(layout: TiffLayout, strip: _Strip, maps: Iterator[Array], scratch: Path) -> None:
+    side, last = layout.tile, len(layout.levels) - 1
+    empty = encode_tile(np.zeros((0, 0)), side)
+    with writing(strip.path(scratch), compressed=True) as archive:
+        for band, values in zip(strip.bands, maps, strict=True):
+            for level in strip.levels:
+                first_row = (strip.rows.start >> (level - strip.levels.start)) // side
+                for row, column in np.ndindex(*(math.ceil(each / side) for each in values.shape)):
+                    tile = values[row * side : (row + 1) * side, column * side : (column + 1) * side]
+                    content = empty if np.isnan(tile).all() else encode_tile(tile, side)
+                    archive.put(f"{_TILES}{level}.{band}.{first_row + row}.{column}", content)
+                if level < last:
+                    values = _halved(values)
+            if strip.levels.stop <= last:
+                archive[f"halved/{band}"] = values
+
+
+def _halved(values: Array) -> Array:
+    """The mean of those of each four cells that have a value."""
+    if any(side % 2 for side in values.shape):
+        values = np.pad(values, [(0, side % 2) for side in values.shape], constant_values=np.nan)
+
+    def summed(each: Array) -> Array:
+        rows = each[::2] + each[1::2]
+        return rows[:, ::2] + rows[:, 1::2]
+
+    known = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        return summed(np.where(known, values, 0)) / summed(known.view(np.uint8))

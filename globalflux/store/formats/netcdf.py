@@ -1,7 +1,8 @@
 """NetCDF-4. Workers deflate the chunks; one writer then only has to put them in place."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Final
 
@@ -20,27 +21,45 @@ Chunk = tuple[tuple[int, ...], bytes]  # where it begins, and its bytes
 def chunk_encoder(cells: Array, size: int) -> Callable[[Array], bytes]:
     """A function from some cells' values to their chunk, as HDF5's shuffle and deflate filters would store it."""
     fill = hdf5.Picker(cells, size).filler(size)
-    return lambda values: isal_zlib.compress(fill(values).data, DEFLATE_LEVEL)
+    return lambda values: encode_chunk(fill(values))
 
 
-def encode_strip(layout: Layout, first_row: int, values: Array) -> Chunk:
-    """The chunk of a map without time. The last strip may have fewer rows than a chunk."""
-    return (first_row, 0), chunk_encoder(np.arange(values.size), math.prod(layout.chunks))(values.ravel())
+def encode_chunk(shuffled: Array) -> bytes:
+    return isal_zlib.compress(shuffled.data, DEFLATE_LEVEL)
 
 
-def write_netcdf(path: Path, layout: Layout, chunks: Iterable[Chunk]) -> None:
-    import h5py
+class NetcdfFile:
+    """A file that is begun at once, and takes its chunks as they come."""
 
-    path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with hdf5.LOCK:
+    def __init__(self, path: Path, layout: Layout) -> None:
+        self.path, self.layout = path, layout
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with self._writing():
             _write_header(path, layout)
-            with h5py.File(path, "r+", locking=False) as file:
-                variable = file[layout.name].id
-                for corner, content in chunks:
-                    variable.write_direct_chunk(corner, content)
-    except RuntimeError as error:  # how both libraries report a full disk
-        raise OSError(f"{path.name}: {error}") from error
+
+    def add(self, chunks: Iterable[Chunk]) -> None:
+        import h5py
+
+        with self._writing(), h5py.File(self.path, "r+", locking=False) as file:
+            variable = file[self.layout.name].id
+            for corner, content in chunks:
+                variable.write_direct_chunk(corner, content)
+
+    def require_whole(self) -> None:
+        """HDF5 refuses to open a file that is shorter than it should be."""
+        import h5py
+
+        with self._writing(), h5py.File(self.path, "r", locking=False) as file:
+            if file[self.layout.name].id.get_num_chunks() != math.prod(self.layout.chunk_counts):
+                raise OSError(f"{self.path.name} could not be written in full")
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with hdf5.LOCK:
+                yield
+        except RuntimeError as error:  # how both libraries report a full disk
+            raise OSError(f"{self.path.name}: {error}") from error
 
 
 def _write_header(path: Path, layout: Layout) -> None:

@@ -1,6 +1,8 @@
 """Zarr in format 2 with zlib, which GDAL can open. Each worker writes its own chunks; the metadata come last."""
 
-from collections.abc import Iterable, Sequence
+import os
+import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,7 @@ from isal import isal_zlib
 
 from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
-from globalflux.store.formats.cf import FLUX, Layout
+from globalflux.store.formats.cf import Layout
 
 NOT_FOR_PANOPLY = "Panoply 5.9 fails on Zarr of this size, or shows the wrong month or rows. Give it NetCDF instead."
 _LEVEL = 1
@@ -20,22 +22,27 @@ def panoply_reads(shape: Sequence[int], chunks: Sequence[int]) -> bool:
     return all(size % chunk == 0 and size // chunk <= 10 for size, chunk in zip(shape, chunks, strict=True))
 
 
-def write_chunk(store: Path, number: int, band: int, values: Array, scratch: Path) -> None:
-    with atomic(store / FLUX / f"{number}.{band}.0", scratch) as temporary:
-        temporary.write_bytes(_encoded(values))
+def write_chunk(path: Path, values: Array, scratch: Path) -> int:
+    """Returns the checksum that `is_intact` takes."""
+    content = isal_zlib.compress(values.view(np.uint8).reshape(-1).data, _LEVEL)
+    with atomic(path, scratch) as temporary:
+        temporary.write_bytes(content)
+    return isal_zlib.crc32(content)
 
 
-def write_zarr(store: Path, layout: Layout, strips: Iterable[tuple[int, Array]]) -> None:
-    """A map without time, from each strip's first row and values. The last may have fewer rows than a chunk."""
+def is_intact(path: Path, checksum: int) -> bool:
+    return path.is_file() and isal_zlib.crc32(path.read_bytes()) == checksum
+
+
+def join_store(store: Path, layout: Layout, chunks: Path) -> None:
+    """Every chunk must be there. They stay in their folder too, at no cost where the disk has hard links."""
     write_metadata(store, layout)
-    for first_row, values in strips:
-        chunk = np.full(layout.chunks, np.nan, np.float32)
-        chunk[: len(values)] = values
-        (store / layout.name / f"{first_row // layout.rows}.0").write_bytes(_encoded(chunk))
-
-
-def _encoded(values: Array) -> bytes:
-    return isal_zlib.compress(values.view(np.uint8).reshape(-1).data, _LEVEL)
+    for index in np.ndindex(*layout.chunk_counts):
+        name = ".".join(map(str, index))
+        try:
+            os.link(chunks / name, store / layout.name / name)
+        except OSError:
+            shutil.copyfile(chunks / name, store / layout.name / name)
 
 
 def write_metadata(store: Path, layout: Layout) -> None:
