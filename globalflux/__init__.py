@@ -1,10 +1,14 @@
 """Soil CO2 emissions from climate grids and field data. The names in `__all__` are the public interface."""
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 from globalflux.errors import GlobalfluxError, InputError
 from globalflux.version import __version__
+
+# On a disk without locks HDF5 opens no file at all. netCDF4 has no option for that, and reads this as it is imported.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 if TYPE_CHECKING:
     from globalflux.api.attribute import attribute

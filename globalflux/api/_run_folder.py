@@ -1,12 +1,25 @@
 """What a run finds in its output folder: itself, complete or unfinished, or another run."""
 
-from collections.abc import Iterable
+import os
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from globalflux.core.atomic import remove
 from globalflux.engine.plan import Plan
 from globalflux.errors import InputError
 from globalflux.store.folder import OutputFolder
+
+
+def require_usable_path(out: Path, formats: Sequence[str]) -> None:
+    """The NetCDF library takes a backslash for a separator, and only UTF-8. Every format comes with a NetCDF file."""
+    path = out.absolute().as_posix()
+    if formats and (odd := re.search(r"[\\\ud800-\udfff]", path)):
+        shown = os.fsencode(path).decode(errors="backslashreplace")
+        fault = "a backslash" if odd[0] == "\\" else "a name that is not UTF-8"
+        raise InputError(
+            f"{shown} has {fault}, which the NetCDF library cannot take.\nChoose another folder with --out."
+        )
 
 
 def holds_complete(folder: OutputFolder, identity: str) -> bool:

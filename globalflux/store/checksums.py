@@ -18,8 +18,10 @@ _LEFT_BY_VIEWERS = (".aux.xml", ".DS_Store", "Thumbs.db")
 def checksums(paths: Mapping[str, Path]) -> dict[str, str]:
     """Of those that exist, by name."""
     present = {name: path for name, path in paths.items() if path.exists()}
-    with ThreadPoolExecutor(4) as pool:
-        return dict(zip(present, pool.map(checksum, present.values()), strict=True))
+    large = [name for name, path in present.items() if path.is_file() and path.stat().st_size > PIECE]
+    with ThreadPoolExecutor(4) as pool:  # threads would only slow the reading of small files
+        started = {name: pool.submit(checksum, present[name]) for name in large}
+        return {name: started[name].result() if name in started else checksum(path) for name, path in present.items()}
 
 
 def checksum(path: Path, *, whole: bool = False) -> str:
@@ -27,7 +29,7 @@ def checksum(path: Path, *, whole: bool = False) -> str:
     sizes = {member: member.stat().st_size for member in members(path)}
     total = sum(sizes.values())
     stride = 1 if whole or not total else math.ceil(total / READ_WHOLE_UP_TO)
-    crc, passed, buffer = 0, 0, memoryview(bytearray(PIECE))
+    crc, passed, buffer = 0, 0, memoryview(bytearray(min(total, PIECE)))
     for member, size in sizes.items():
         crc = crc32(os.fsencode(f"{member.relative_to(path).as_posix()} {size}"), crc)
         starts = range(0, size, PIECE)

@@ -17,7 +17,7 @@ from globalflux.core.notes import log
 from globalflux.errors import GlobalfluxError, InputError, OutputError, listing
 from globalflux.store.checksums import checksums
 from globalflux.store.input_files import InputFiles
-from globalflux.store.lock import locked
+from globalflux.store.lock import locked, locking_advice
 from globalflux.store.publishing import PRIVATE, STAGED, Publication
 
 FORMAT = 1
@@ -203,6 +203,8 @@ def _failure(path: Path, error: OSError, inputs: InputFiles) -> GlobalfluxError:
     again = "then give the same command again: finished work is kept."
     if error.filename in inputs:
         return InputError(f"{os.fsdecode(error.filename)} can no longer be read: {error.strerror}.\nMend that, {again}")
+    if error.errno == errno.EACCES and error.filename and (advice := locking_advice(Path(error.filename))):
+        return OutputError(f"writing NetCDF to {path} failed.\n{advice}")
     if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         mend = f"Make {error.filename or 'the folder'} writable"
     elif error.errno == errno.ENOENT:

@@ -3,6 +3,7 @@
 import os
 import socket
 import threading
+import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -29,10 +30,24 @@ def locked(private: Path) -> Iterator[None]:
         yield
 
 
+def locking_advice(path: Path) -> str:
+    """For when HDF5 fails on a file: a sentence if its disk has no locks, else nothing."""
+    try:
+        import fcntl
+
+        with path.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except (ImportError, BlockingIOError, FileNotFoundError, PermissionError, IsADirectoryError):
+        pass
+    except OSError:
+        return "Its disk has no file locking, so set HDF5_USE_FILE_LOCKING=FALSE before Python starts."
+    return ""
+
+
 @contextmanager
 def _signed(private: Path) -> Iterator[None]:
     """Each command puts up its own sign before it looks for others, so two can never both go ahead."""
-    sign = private / f"in-use {os.getpid()} {threading.get_ident()} {socket.gethostname()}"
+    sign = private / f"in-use {os.getpid()} {uuid.uuid4().hex[:8]} {socket.gethostname()}"
     sign.touch()
     ended = threading.Event()
     heart = threading.Thread(target=_beat, args=(sign, ended), daemon=True)

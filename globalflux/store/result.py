@@ -71,5 +71,8 @@ class Result(CommandResult):
         if "netcdf" in files:
             return xr.open_dataset(self.file(files["netcdf"]), engine="netcdf4", chunks={}, decode_coords="all")
         if "zarr" in files:
-            return xr.open_dataset(self.file(files["zarr"]), engine="zarr", chunks={}, decode_coords="all")
+            from zarr.storage import LocalStore  # as text, a path that holds :: would be taken for a URL
+
+            store: Any = LocalStore(self.file(files["zarr"]), read_only=True)
+            return xr.open_dataset(store, engine="zarr", chunks={}, decode_coords="all")
         raise InputError(f"{self.path} holds no monthly fields.\nRun it with netcdf or zarr in outputs.formats.")

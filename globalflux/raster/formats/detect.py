@@ -11,6 +11,7 @@ from globalflux.raster.formats.hdf4 import hdf4_header
 from globalflux.raster.formats.header import Header
 from globalflux.raster.formats.netcdf import netcdf_header
 from globalflux.raster.formats.xarray import zarr_header
+from globalflux.store.lock import locking_advice
 
 _GRIB = re.compile(rb"[\x00-\x7f]*?GRIB.{3}[\x01\x02]", re.DOTALL)  # a bulletin has a heading before it
 
@@ -36,6 +37,10 @@ def read_header(file: File) -> Header:
     except InputError:
         raise
     except Exception as error:  # each library has errors of its own
+        if start.startswith(b"\x89HDF") and (advice := locking_advice(Path(file.path))):
+            raise InputError(
+                f"{file.origin} cannot be opened ({error}).\n{advice} If it is set, the file is damaged."
+            ) from error
         if not file.is_zarr and Path(file.path).is_dir():
             raise InputError(
                 f"{file.origin} is a folder.\nName its files with a glob, as in {file.origin}/*.nc"
