@@ -4,7 +4,9 @@ Tasks exchange their bulk through files in the output folder. So the graph is sm
 in its hands, and a second attempt at a task is harmless.
 """
 
+import ctypes
 import functools
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -66,13 +68,23 @@ def thread_count() -> int:
     return int(dask.config.get("num_workers", None) or CPU_COUNT)
 
 
+@functools.cache
+def keep_freed_memory() -> None:
+    """Let this process reuse the memory of its arrays.
+
+    Left alone, glibc hands it back to the system after each use, and on dask's workers most of the time then goes
+    into faulting it in again. These are the highest thresholds that glibc would ever choose by itself.
+    """
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3  # from malloc.h
+        mallopt(mmap_threshold, 32 << 20)
+        mallopt(trim_threshold, 64 << 20)
+
+
 def on_threads(tasks: Sequence[Task], finished: Finished = unwatched) -> list[Any]:
     import dask.threaded
-    import numpy as np
 
-    # glibc keeps freed memory for reuse only up to the largest piece that it has seen freed. Without this, it hands
-    # every block's arrays back to the system, and a tenth of the time goes into faulting them in again.
-    np.empty(31 << 20, np.uint8)
+    keep_freed_memory()
     graph, keys = dask_graph(tasks)
     by_key = dict(zip(keys, tasks, strict=True))
     after_task = (None, None, None, lambda key, *_: finished(by_key[key]) if key in by_key else None, None)

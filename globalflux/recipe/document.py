@@ -4,6 +4,7 @@ Every scalar stays text, and the schema decides what it means. So a scenario nam
 `1e-3` is a number wherever one is wanted, and no tag can build an object.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,8 @@ class Document:
         return self.name if line is None else f"{self.name}, line {line}"
 
 
-def read_document(path: Path) -> Document:
+def read_document(path: Path, unquoted: Callable[[str], Any] = str) -> Document:
+    """Where no schema knows the keys, `unquoted` gives meaning to those of their values that have no quotes."""
     try:
         with path.open("rb") as file:
             content = file.read(limits.RECIPE_BYTES + 1)
@@ -41,10 +43,10 @@ def read_document(path: Path) -> Document:
             f"{path} is over the limit of {limits.RECIPE_BYTES:,} bytes for a YAML file.\n"
             "If it is a climate file, give it with --temperature or --precipitation."
         )
-    return parse_document(content.decode(encoding_of(content), errors="replace"), str(path))
+    return parse_document(content.decode(encoding_of(content), errors="replace"), str(path), unquoted)
 
 
-def parse_document(text: str, name: str) -> Document:
+def parse_document(text: str, name: str, unquoted: Callable[[str], Any] = str) -> Document:
     document = Document(name, None)
     text = text.replace("\xa0", " ").rstrip("\x1a")
     try:
@@ -57,7 +59,7 @@ def parse_document(text: str, name: str) -> Document:
             f"{getattr(error, 'problem', None) or getattr(error, 'reason', 'it is not text')}.\n"
             "Indent with spaces, not tabs, and put 'single quotes' around text that holds \\, : or #, or starts with *."
         ) from error
-    document.data = None if root is None else _Builder(document).build(root, ())
+    document.data = None if root is None else _Builder(document, unquoted).build(root, ())
     return document
 
 
@@ -76,6 +78,7 @@ def _check_shape(text: str, name: str) -> None:
 @dataclass
 class _Builder:
     document: Document
+    unquoted: Callable[[str], Any]
     values: int = 0
 
     def build(self, node: yaml.Node, path: KeyPath) -> Any:
@@ -98,6 +101,8 @@ class _Builder:
                 raise InputError(f"{place}: '{key.value}' is given twice.\nRename or remove one of them.")
             self.document.lines[*path, key.value] = key.start_mark.line + 1
             built = self.build(value, (*path, key.value))
+            if isinstance(built, str) and value.style is None:
+                built = self.unquoted(built)
             if key.value != "<<":
                 own[key.value] = built
                 continue
