@@ -11,7 +11,8 @@ from typing import Any
 import pandas as pd
 
 from globalflux.core.atomic import remove
-from globalflux.raster.files import File, fingerprints
+from globalflux.raster.fetch.fingerprint import fingerprints
+from globalflux.raster.files import File
 from globalflux.report.figures import Gallery, style
 from globalflux.report.page import REPORT, Section, notes_sections, write_page
 from globalflux.store.folder import open_folder
@@ -49,9 +50,10 @@ def staged_results(
         leading, closing = notes_sections(notes.assumptions, notes.warnings)
         write_page(folder.staged, title, records.name, leading + current.sections + closing)
         manifest = {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}
+        tables = [File(records.name, records.name)] * Path(records.name).is_file()
         about = {
             "options": _plain(vars(records.choices) | options),
-            "fingerprints": fingerprints([File(records.name, records.name)] * Path(records.name).is_file()),
+            "fingerprints": dict(zip([records.name], fingerprints(tables), strict=False)),
             "rows": {"read": len(records.kept), "used": int(records.kept.sum()), "left_out": records.dropped},
             "assumptions": notes.assumptions,
             "warnings": notes.warnings,

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import CLASSES, PRECIPITATION, QUANTITIES, Quantity
+from globalflux.core.redaction import without_secrets
 from globalflux.errors import InputError, listing
 from globalflux.raster.checks.sample import take_sample, unconverted
 from globalflux.raster.checks.units import judge_precipitation
-from globalflux.raster.files import File, find_files, without_secrets
+from globalflux.raster.fetch.find import find_files
+from globalflux.raster.files import File
 from globalflux.raster.formats.detect import read_header
 from globalflux.raster.formats.header import Variable
 from globalflux.raster.meaning.dates_in_names import words_in

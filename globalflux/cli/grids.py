@@ -8,7 +8,8 @@ from typer import Argument, Option
 
 import globalflux
 from globalflux.cli.options import Out
-from globalflux.cli.terminal import complain, megabytes, print_facts
+from globalflux.cli.terminal import complain, print_facts
+from globalflux.core.text import megabytes
 
 
 def run(

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from globalflux.core.notes import log
+from globalflux.core.redaction import without_secrets
 from globalflux.core.text import cell_text
 
 
@@ -19,7 +20,7 @@ def say(text: str) -> None:
 
 
 def complain(label: str, text: str) -> None:
-    print(f"{label}: {_harmless(text)}", file=sys.stderr)
+    print(f"{label}: {_harmless(without_secrets(text))}", file=sys.stderr)
 
 
 class _NoteHandler(logging.Handler):
@@ -56,7 +57,3 @@ def print_facts(facts: Mapping[str, str], indent: str = "") -> None:
     width = max(map(len, facts), default=0)
     for name, value in facts.items():
         say(f"{indent}{name:<{width}}  {value}".replace("\n", "\n" + indent + " " * (width + 2)))
-
-
-def megabytes(count: int) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 1):.0f} MB"

@@ -9,7 +9,7 @@ from globalflux.core.notes import Notes, Tally
 from globalflux.core.quantities import CARBON_FIELD
 from globalflux.errors import InputError
 from globalflux.grid.cells import Grid
-from globalflux.raster.files import find_files
+from globalflux.raster.fetch.find import find_files
 from globalflux.raster.layer import Layer
 from globalflux.raster.open_layer import open_layer
 from globalflux.raster.regridding import area_means

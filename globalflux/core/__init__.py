@@ -1,1 +1,1 @@
-"""What every part uses: units, quantities, notes, limits, text, progress and atomic files."""
+"""What every part uses: units, quantities, notes, limits, text, redaction, progress and atomic files."""

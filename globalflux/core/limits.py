@@ -16,6 +16,8 @@ LISTED_CELLS = 50_000_000  # of a grid that lists each cell's place, which is he
 TABLE_ROWS = 100_000_000  # of monthly.csv
 YEARS = 50_000
 NAME_LENGTH = 60
+ARCHIVE_DEPTH = 5
+ARCHIVE_MEMBERS = 1_000_000  # a zipped Zarr store has one for each chunk
 
 
 def enforce(count: float, limit: int, what: str, mend: str) -> None:

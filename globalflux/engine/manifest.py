@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from globalflux.core.notes import Notes
+from globalflux.core.redaction import without_secrets
 from globalflux.engine.fields import field_files
 from globalflux.engine.totals import Totals
-from globalflux.raster.files import without_secrets
 from globalflux.recipe.schema import Recipe
 from globalflux.recipe.strict import Strict
 from globalflux.version import __version__

@@ -6,10 +6,13 @@ import numpy as np
 
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import LAND_FRACTION, PRECIPITATION, Quantity
+from globalflux.core.redaction import without_secrets
 from globalflux.data import BUILTIN_FOLDER
 from globalflux.errors import InputError
 from globalflux.raster.checks.units import judge_precipitation
-from globalflux.raster.files import File, find_files, fingerprints, without_secrets
+from globalflux.raster.fetch.find import find_files
+from globalflux.raster.fetch.fingerprint import fingerprints
+from globalflux.raster.files import File
 from globalflux.raster.formats.header import Header
 from globalflux.raster.formats.xarray import array_fingerprint, array_header
 from globalflux.raster.layer import Layer
@@ -63,7 +66,8 @@ class Opener:
     notes: Notes
     period: tuple[int, int] | None = None  # faults outside these years do not matter
     fingerprints: dict[str, str] = field(default_factory=dict)
-    _groups: list[list[File]] = field(default_factory=list)
+    _groups: list[dict[str, File]] = field(default_factory=list)  # by their names among the fingerprints
+    _found: dict[str, list[File]] = field(default_factory=dict)
     _inputs: dict[tuple[str, str], Input] = field(default_factory=dict)
 
     def open(self, source: Source, quantity: Quantity, key: str) -> Input:
@@ -71,21 +75,32 @@ class Opener:
             identity = key
         if (quantity.name, identity) not in self._inputs:
             self._inputs[quantity.name, identity] = self._input(source, quantity, key)
-        return self._inputs[quantity.name, identity]
+        if (opened := self._inputs[quantity.name, identity]).key != key and without_secrets(identity) != identity:
+            self.fingerprints[key] = f"as {opened.key}"  # the stored recipe lacks the query that says so
+        return opened
 
     def remember(self, files: list[File]) -> None:
-        self._groups.append(files)
-        self.fingerprints |= fingerprints(files)
+        self._groups.append(group := {})
+        for file, mark in zip(files, fingerprints(files), strict=True):
+            name = file.origin
+            if "://" in name and name in self.fingerprints:  # URLs may differ only in a query, which is not shown
+                name += f" ({len(self.fingerprints) + 1})"
+            group[name], self.fingerprints[name] = file, mark
 
     @property
     def paths(self) -> list[str]:
         """Where the opened files are read."""
-        return [file.path for files in self._groups for file in files]
+        return [path for group in self._groups for file in group.values() for path in (file.path, *file.read_through)]
 
     def changed(self) -> list[str]:
         """The files that are no longer as they were when they were opened."""
-        now = {origin: mark for files in self._groups for origin, mark in fingerprints(files).items()}
-        return [origin for origin, mark in now.items() if self.fingerprints[origin] != mark]
+        now = (pair for group in self._groups for pair in zip(group, fingerprints([*group.values()]), strict=True))
+        return list(dict.fromkeys(name for name, mark in now if self.fingerprints[name] != mark))
+
+    def _files(self, pattern: str) -> list[File]:
+        if pattern not in self._found:
+            self._found[pattern] = find_files(pattern, self.notes)
+        return self._found[pattern]
 
     def _input(self, source: Source, quantity: Quantity, key: str, whole: bool = True) -> Input:
         if source.path is None:
@@ -134,7 +149,7 @@ class Opener:
         else:
             patterns = source.path if isinstance(source.path, list) else [source.path]
             name = without_secrets(", ".join(patterns))
-            self.remember(origins := [file for pattern in patterns for file in find_files(pattern, self.notes)])
+            self.remember(origins := [file for pattern in patterns for file in self._files(pattern)])
         return open_layer(name, origins, source, quantity, key, self.notes, period=self.period)
 
 

@@ -17,7 +17,7 @@ _TIME_UNITS = "days since 1850-01-01"
 
 @dataclass(frozen=True)
 class ZarrArray:
-    store: str
+    store: Any
     name: str
     format: Any
 
@@ -41,11 +41,14 @@ def zarr_header(file: File) -> Header:
     import xarray as xr
     import zarr
 
+    from globalflux.raster.fetch.remote_zarr import RemoteStore
+
+    store = RemoteStore(file.path) if "://" in file.path else file.path
     with warnings.catch_warnings(action="ignore"):
-        version = zarr.open_group(file.path, mode="r").metadata.zarr_format
-        dataset = xr.open_zarr(file.path, decode_cf=False, chunks=None, zarr_format=version)
+        version = zarr.open_group(store, mode="r").metadata.zarr_format
+        dataset = xr.open_zarr(store, decode_cf=False, chunks=None, zarr_format=version)
     variables = {
-        str(name): _variable(str(name), each, ZarrArray(file.path, str(name), version), each.encoding.get("chunks"))
+        str(name): _variable(str(name), each, ZarrArray(store, str(name), version), each.encoding.get("chunks"))
         for name, each in dataset.variables.items()
     }
     return Header(file.origin, variables, dict(dataset.attrs))
