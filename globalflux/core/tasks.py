@@ -1,4 +1,4 @@
-"""Work as small tasks, which dask runs on threads here or on a cluster's workers.
+"""Work as small tasks, which run on threads here or on a dask cluster's workers.
 
 Tasks exchange their bulk through files in the output folder. So the graph is small, a lost worker loses only the task
 in its hands, and a second attempt at a task is harmless.
@@ -6,9 +6,11 @@ in its hands, and a second attempt at a task is harmless.
 
 import ctypes
 import functools
+import heapq
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from graphlib import TopologicalSorter
 from typing import Any
 from uuid import uuid4
 
@@ -56,6 +58,20 @@ def dask_graph(tasks: Sequence[Task]) -> tuple[dict[Key, Any], list[Key]]:
     return graph, [key_of(task) for task in tasks]
 
 
+def turns(graph: dict[Key, Any], given: Iterable[Key]) -> dict[Key, int]:
+    """Of the tasks that can begin, the one with the lowest turn does.
+
+    Tasks go in the order given, since their pieces are joined in that order while the later ones are computed. One
+    that builds on given tasks shares the turn of the last of them, so that little is left to do at the end.
+    """
+    turn, built_on = dict[Key, int](), set(given)
+    for place, (key, (_, needs)) in enumerate(graph.items()):  # a task stands after all that it needs
+        if earlier := [turn[need] for need in needs if need in built_on]:
+            built_on.add(key)
+        turn[key] = max(earlier, default=place)
+    return turn
+
+
 def _call(function: Callable[..., Any], arguments: list[Any], places: list[int], results: list[Any]) -> Any:
     filled = dict(zip(places, results, strict=False))  # the further results are of tasks that only had to come first
     return function(*(filled.get(place, each) for place, each in enumerate(arguments)))
@@ -82,12 +98,26 @@ def keep_freed_memory() -> None:
 
 
 def on_threads(tasks: Sequence[Task], finished: Finished = unwatched) -> list[Any]:
-    import dask.threaded
-
+    """Dask's threads take no priorities, and would compute the blocks from the last to the first."""
     keep_freed_memory()
     graph, keys = dask_graph(tasks)
-    by_key = dict(zip(keys, tasks, strict=True))
-    after_task = (None, None, None, lambda key, *_: finished(by_key[key]) if key in by_key else None, None)
+    task_of, turn, threads = dict(zip(keys, tasks, strict=True)), turns(graph, keys), thread_count()
+    waiting = TopologicalSorter({key: needs for key, (_, needs) in graph.items()})
+    waiting.prepare()
+    ready, running, results = list[tuple[int, Key]](), dict[Future[Any], Key](), dict[Key, Any]()
     # Leaving the pool waits for tasks under way, so none is still writing when the folder's lock is released.
-    with ThreadPoolExecutor(thread_count()) as pool:
-        return list(dask.threaded.get(graph, keys, pool=pool, callbacks=[after_task]))
+    with ThreadPoolExecutor(threads) as pool:
+        while waiting.is_active():
+            for key in waiting.get_ready():
+                heapq.heappush(ready, (turn[key], key))
+            while ready and len(running) < threads:
+                _, key = heapq.heappop(ready)
+                call, needs = graph[key]
+                running[pool.submit(call, [results[need] for need in needs])] = key
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                key = running.pop(future)
+                results[key] = future.result()
+                waiting.done(key)
+                if key in task_of:
+                    finished(task_of[key])
+    return [results[key] for key in keys]

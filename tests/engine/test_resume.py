@@ -73,15 +73,15 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
         ("globalflux.engine.kernel", "compute_block", 6),
         ("globalflux.store.formats.zarr", "write_chunk", 8),
         ("globalflux.store.formats.geotiff", "GeoTiff.join", 1),
-        ("globalflux.store.folder", "OutputFolder._discard", 4),
-        ("globalflux.store.folder", "OutputFolder.clear_private", 1),
+        ("globalflux.store.publishing", "Publication._discard", 4),
+        ("globalflux.store.publishing", "Publication._clear", 1),
     ],
     ids=lambda where: where[1],
 )
 def test_a_killed_run_carries_on(study, recipe, computed, where):
     out = study.path("out")
     assert killed(recipe, out, *where).returncode == -signal.SIGKILL
-    assert (out / "run.json").exists() == (where[1] == "OutputFolder.clear_private")
+    assert (out / "run.json").exists() == (where[1] == "Publication._clear")
     left, done = contents(out), len(list(out.glob(".globalflux/work-*/blocks/*.npz")))
     run(recipe, out)
     assert len(computed) == BLOCKS - done < BLOCKS

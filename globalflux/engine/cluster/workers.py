@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from globalflux.core.notes import log
-from globalflux.core.tasks import Finished, Key, Task, dask_graph, unwatched
+from globalflux.core.tasks import Finished, Key, Task, dask_graph, turns, unwatched
 from globalflux.engine.cluster import on_worker
 from globalflux.engine.cluster.admission import require_same_code, require_same_files
 from globalflux.errors import ClusterError
@@ -48,10 +48,13 @@ class ClusterWorkers:
     def __call__(self, tasks: Sequence[Task], finished: Finished = unwatched) -> list[Any]:
         if not tasks:
             return []
+        import dask
+
         graph, keys = dask_graph(tasks)
+        priorities = {key: -turn for key, turn in turns(graph, keys).items()}
         task_of, results = dict(zip(keys, tasks, strict=True)), {}
         with on_worker.witness_file(*self._shared) if self._shared else nullcontext() as witness:
-            with self._talking():
+            with self._talking(), dask.annotate(priority=priorities.get):
                 futures = self.client.get(_sealed(graph, witness), list(task_of), sync=False)
             try:
                 for key, result in self._arrivals(futures, witness):
