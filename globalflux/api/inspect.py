@@ -7,7 +7,7 @@ from pathlib import Path
 
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import CLASSES, PRECIPITATION, QUANTITIES, Quantity
-from globalflux.core.redaction import without_secrets
+from globalflux.core.redaction import errors_without_secrets, without_secrets
 from globalflux.errors import InputError, listing
 from globalflux.raster.checks.sample import take_sample, unconverted
 from globalflux.raster.checks.units import judge_precipitation
@@ -34,6 +34,7 @@ class Inspection:
     problem: str | None = None
 
 
+@errors_without_secrets()
 def inspect(path: str | os.PathLike[str], *, variable: str | None = None, units: str | None = None) -> list[Inspection]:
     """Describe each gridded variable of a file, glob or URL: its units, grid, months and a sample's range."""
     pattern = anchored(path)

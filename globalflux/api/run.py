@@ -12,6 +12,7 @@ from globalflux.comparison.plan import make_comparisons, prepare_comparisons
 from globalflux.core.atomic import remove
 from globalflux.core.notes import Notes, log
 from globalflux.core.progress import progress_bar
+from globalflux.core.redaction import errors_without_secrets
 from globalflux.core.tasks import Runner
 from globalflux.engine.cluster import choose_target, connect
 from globalflux.engine.job import Job, prepare_job
@@ -22,6 +23,7 @@ from globalflux.engine.review import review
 from globalflux.engine.schedule import unfinished_blocks
 from globalflux.engine.work import Work
 from globalflux.errors import InputError, listing
+from globalflux.raster.fetch.urls import announce_downloads, urls_in
 from globalflux.raster.inputs import Opener
 from globalflux.recipe.load import RecipeLike, load_recipe
 from globalflux.recipe.schema import Compare, Recipe
@@ -86,6 +88,7 @@ def run(
     return open_run(out)
 
 
+@errors_without_secrets()
 def prepare(
     recipe: RecipeLike, temperature: Any, precipitation: Any, settings: Mapping[str, Any] | None, block_size: int
 ) -> tuple[Recipe, Opener, Job, Plan]:
@@ -94,6 +97,7 @@ def prepare(
         raise InputError(f"--block-size cannot be {block_size}.\nGive a number of cell-months, such as {BLOCK_SIZE}.")
     given = {"temperature": temperature, "precipitation": precipitation}
     checked = load_recipe(recipe, {name: each for name, each in given.items() if each is not None}, settings or {})
+    announce_downloads(urls_in(checked.model_dump(mode="json")))
     opener = Opener(Notes(), checked.period)
     job = prepare_job(checked, opener)
     plan = make_plan(job, block_size)

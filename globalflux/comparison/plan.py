@@ -10,6 +10,7 @@ from globalflux.comparison.npp import compare_npp, open_npp
 from globalflux.comparison.observations import compare_observations, read_observations
 from globalflux.comparison.trend import LEAST_YEARS, trends
 from globalflux.core.notes import Notes
+from globalflux.core.redaction import errors_without_secrets
 from globalflux.core.tasks import Runner, on_threads
 from globalflux.raster.files import File
 from globalflux.raster.inputs import Opener
@@ -28,6 +29,7 @@ class Prepared:
     opener: Opener
 
 
+@errors_without_secrets()
 def prepare_comparisons(compare: Compare) -> dict[str, Prepared]:
     prepared = {}
     if compare.npp is not None:

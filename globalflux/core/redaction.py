@@ -1,7 +1,11 @@
 """The parts of a URL that must reach no message, output or file name: its login and its query."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from urllib.parse import unquote
+
+from globalflux.errors import GlobalfluxError
 
 # A Path makes one slash of a URL's two.
 _SCHEME = r"(?:://|(?<=http):/(?!/)|(?<=https):/(?!/))"
@@ -19,6 +23,18 @@ def without_secrets(text: str) -> str:
     'see https://host/v@2/t.nc and s3://bucket/t_200?_*.nc'
     """
     return _QUERY.sub(r"\1\2", _LOGIN.sub(r"\1", text))
+
+
+@contextmanager
+def errors_without_secrets() -> Iterator[None]:
+    """For code that may quote a user's URL in a message. The errors behind such a message may quote it too."""
+    try:
+        yield
+    except GlobalfluxError as error:
+        if (message := without_secrets(str(error))) != str(error):
+            error.args = (message,)
+            raise error from None
+        raise
 
 
 def split_login(url: str) -> tuple[str, tuple[str, str] | None]:

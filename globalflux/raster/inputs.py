@@ -66,7 +66,7 @@ class Opener:
     notes: Notes
     period: tuple[int, int] | None = None  # faults outside these years do not matter
     fingerprints: dict[str, str] = field(default_factory=dict)
-    _groups: list[dict[str, File]] = field(default_factory=list)  # by their names among the fingerprints
+    _marks: dict[tuple[File, ...], list[str]] = field(default_factory=dict)
     _found: dict[str, list[File]] = field(default_factory=dict)
     _inputs: dict[tuple[str, str], Input] = field(default_factory=dict)
 
@@ -80,22 +80,28 @@ class Opener:
         return opened
 
     def remember(self, files: list[File]) -> None:
-        self._groups.append(group := {})
-        for file, mark in zip(files, fingerprints(files), strict=True):
+        if (group := tuple(files)) not in self._marks:
+            self._marks[group] = fingerprints(files)
+        for file, mark in zip(files, self._marks[group], strict=True):
             name = file.origin
             if "://" in name and name in self.fingerprints:  # URLs may differ only in a query, which is not shown
                 name += f" ({len(self.fingerprints) + 1})"
-            group[name], self.fingerprints[name] = file, mark
+            self.fingerprints[name] = mark
 
     @property
     def paths(self) -> list[str]:
         """Where the opened files are read."""
-        return [path for group in self._groups for file in group.values() for path in (file.path, *file.read_through)]
+        return [path for files in self._marks for file in files for path in (file.path, *file.read_through)]
 
     def changed(self) -> list[str]:
         """The files that are no longer as they were when they were opened."""
-        now = (pair for group in self._groups for pair in zip(group, fingerprints([*group.values()]), strict=True))
-        return list(dict.fromkeys(name for name, mark in now if self.fingerprints[name] != mark))
+        changed = (
+            file.origin
+            for files, marks in self._marks.items()
+            for file, then, now in zip(files, marks, fingerprints(list(files)), strict=True)
+            if then != now
+        )
+        return list(dict.fromkeys(changed))
 
     def _files(self, pattern: str) -> list[File]:
         if pattern not in self._found:

@@ -134,6 +134,11 @@ def _inputs(result: StagedRun) -> Section:
         section.parts.append(
             "Contains modified Copernicus Climate Change Service information (ERA5, ECMWF; CC BY 4.0)."
         )
+    if "cru_ts4" in " ".join(result.manifest["fingerprints"]):
+        section.parts.append(
+            "Contains CRU TS data from the Climatic Research Unit, University of East Anglia, under the Open "
+            "Government Licence. Cite Harris et al. (2020), Scientific Data 7, 109, doi:10.1038/s41597-020-0453-3."
+        )
     return section
 
 

@@ -6,7 +6,7 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -25,16 +25,9 @@ from globalflux.raster.fetch.companions import is_companion, is_note
 from globalflux.raster.fetch.fingerprint import own_mark
 from globalflux.raster.files import ZARR_MARKS, File, first_bytes
 
-_DAMAGE = (
-    EOFError,
-    zlib.error,
-    isal_zlib.error,
-    lzma.LZMAError,
-    gzip.BadGzipFile,
-    zipfile.BadZipFile,
-    tarfile.TarError,
-)
-Members = Iterator[tuple[str, IO[bytes]]]
+_BAD_STREAMS: tuple[Any, ...] = (EOFError, zlib.error, isal_zlib.error, lzma.LZMAError)
+_DAMAGE = (*_BAD_STREAMS, gzip.BadGzipFile, zipfile.BadZipFile, tarfile.TarError)
+Members = Generator[tuple[str, IO[bytes]], None, None]
 
 
 def unpacked(file: File, notes: Notes, depth: int = 0) -> list[File]:
@@ -104,9 +97,10 @@ def _whole_record(entry: Path) -> dict[str, Any] | None:
 
 
 def _extract(file: File, kind: str, entry: Path) -> dict[str, Any]:
-    sizes, digests = {}, {}
+    sizes: dict[str, int] = {}
+    digests = {}
     members = {"gzip": _gzip_members, "zip": _zip_members, "tar": _tar_members}[kind](file)
-    with closing(members), bytes_bar("Unpacking", None, 0) as advance:  # type: ignore[type-var]
+    with closing(members), bytes_bar("Unpacking", None, 0) as advance:
         for written, stream in members:
             parts = [part for part in re.split(r"[/\\]", written) if part.strip(".") and not part.endswith(":")]
             if not parts or parts[-1].startswith("._"):  # macOS adds these

@@ -35,14 +35,13 @@ def entry(*identity: object) -> Path:
 
 def safe_name(origin: str) -> str:
     """The end of a path or URL, as a name that every disk takes."""
-    return (
-        re.sub(r"[^\w.+-]", "_", re.split(r"[/\\]", origin.rstrip("/"))[-1], flags=re.ASCII)[-150:].strip(".") or "file"
-    )
+    name = re.split(r"[/\\]", origin.rstrip("/"))[-1]
+    return re.sub(r"[^\w.+-]", "_", name, flags=re.ASCII)[-150:].strip(".") or "file"
 
 
 @contextmanager
 def claimed(folder: Path, origin: str) -> Iterator[bool]:
-    """Waits for other commands to leave an entry. Gives False on a disk without locks, where they may still be in it."""
+    """Waits for other commands to leave an entry. Gives False on a disk without locks, where it cannot tell."""
     from filelock import FileLock, Timeout
 
     try:

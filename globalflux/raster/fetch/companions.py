@@ -8,26 +8,17 @@ from pathlib import Path
 from globalflux.raster.files import File, first_bytes
 
 # GDAL takes a raster's place, scale, mask or very values from these.
-_SIDECARS = (".aux.xml", ".aux", ".hdr", ".prj", ".msk", ".ovr", ".wld", ".tfw", ".tifw", ".blw", ".pgw", ".jgw")
-_SIDECARS += (".rdc", ".sgrd", ".ige", ".gri")
-_NO_RASTERS = (".xml", ".stx", ".idx", ".txt", ".md", ".md5", ".sha256", ".part", ".csv", ".tsv", ".json", ".geojson")
-_NO_RASTERS += (".pdf", ".htm", ".html", ".rtf", ".doc", ".docx", ".xls", ".xlsx", ".png", ".jpg", ".jpeg", ".gif")
-_NO_RASTERS += (
-    ".shp",
-    ".shx",
-    ".dbf",
-    ".cpg",
-    ".sbn",
-    ".sbx",
-    ".qml",
-    ".lyr",
-    ".clr",
-    ".kmz",
-    ".ds_store",
-    "thumbs.db",
-)
+_SIDECARS = (
+    ".aux.xml", ".aux", ".hdr", ".prj", ".msk", ".ovr", ".wld", ".tfw", ".tifw", ".blw", ".pgw", ".jgw", ".rdc",
+    ".sgrd", ".ige", ".gri",
+)  # fmt: skip
+_NO_RASTERS = (
+    ".xml", ".stx", ".idx", ".txt", ".md", ".md5", ".sha256", ".part", ".csv", ".tsv", ".json", ".geojson", ".pdf",
+    ".htm", ".html", ".rtf", ".doc", ".docx", ".xls", ".xlsx", ".png", ".jpg", ".jpeg", ".gif", ".shp", ".shx", ".dbf",
+    ".cpg", ".sbn", ".sbx", ".qml", ".lyr", ".clr", ".kmz", ".ds_store", "thumbs.db",
+)  # fmt: skip
 _RASTERS = re.compile(
-    r"\.(nc4?|cdf|tiff?|gri?b2?|hdf|h5|he5|bil|bsq|bip|flt|img|dat|rst|asc|grd|xyz|vrt|gz|zip)$", re.I
+    r"\.(nc4?|cdf|tiff?|gri?b2?|hdf|h5|he5|bil|bsq|bip|flt|img|dat|rst|asc|grd|xyz|vrt|gz|zip)$", re.IGNORECASE
 )
 _TEXT_RASTERS = (b"ncols", b"north:", b"<vrtdataset")
 _SELF_CONTAINED = (b"CDF", b"\x89HDF")

@@ -22,7 +22,7 @@ _HASHED_CHUNK_BYTES = 1 << 18
 
 
 class RemoteStore(Store):
-    supports_writes = supports_deletes = supports_partial_writes = False  # type: ignore[assignment]
+    supports_writes = supports_deletes = supports_partial_writes = False
     supports_listing = True
 
     def __init__(self, url: str) -> None:
@@ -72,7 +72,7 @@ def _read(remote: Remote, part: Any) -> bytes | None:
 
 
 def store_digest(url: str) -> str:
-    """Of the metadata and the chunks: all of them, or in a large store an even spread with each array's first and last."""
+    """Of the metadata and the chunks. Of very many, an even spread is taken, with each array's first and last."""
     store = RemoteStore(url)
     try:
         with warnings.catch_warnings(action="ignore"):

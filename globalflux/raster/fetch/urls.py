@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import PurePosixPath
 
-from globalflux.core.notes import Notes
+from globalflux.core.notes import Notes, log
 from globalflux.core.redaction import without_secrets
+from globalflux.core.text import megabytes
 from globalflux.errors import InputError
 from globalflux.raster.fetch.cache import cache_folder
 from globalflux.raster.fetch.download import current_copy, download
@@ -45,16 +46,28 @@ def remote_files(url: str, notes: Notes) -> list[File]:
     return [download(each) for each in matches]
 
 
-def pending_downloads(urls: Iterable[str]) -> list[tuple[str, int | None]]:
-    """Each file that has no current copy, and its size if the server tells. Faults are left for the download to name."""
+def urls_in(recipe: object, key: str = "") -> list[str]:
+    """The URLs among the paths of a recipe that is given as plain values."""
+    if isinstance(recipe, dict):
+        return [url for name, value in recipe.items() for url in urls_in(value, name)]
+    if isinstance(recipe, list):
+        return [url for value in recipe for url in urls_in(value, key)]
+    return [recipe] if key == "path" and isinstance(recipe, str) and "://" in recipe else []
+
+
+def announce_downloads(urls: Iterable[str]) -> None:
+    """Says how much is to come before the first of several files is fetched. Each download says its own size."""
     pending = {}
     for url in dict.fromkeys(map(without_caches, urls)):
-        with suppress(InputError, Interrupted):
+        with suppress(InputError, Interrupted):  # the download will name the fault
             remote = open_remote(_web_part(url) or url)
-            for each in [] if _is_zarr(remote) else remote.matches():
+            for each in [] if url.startswith(("file:", "local:")) or _is_zarr(remote) else remote.matches():
                 if current_copy(each, state := each.state()) is None:
-                    pending[each.address] = each.origin, state.size
-    return list(pending.values())
+                    pending[each.address] = state.size
+    if len(pending) > 1:
+        known = sum(size or 0 for size in pending.values())
+        amount = "at least " * (None in pending.values()) + megabytes(known) if known else "size unknown"
+        log.info("%d files, %s, into %s", len(pending), amount, cache_folder(), extra={"label": "to download"})
 
 
 def _web_part(url: str) -> str | None:
