@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.api._staging import StagedResults, staged_results
+from globalflux.core import limits
 from globalflux.core.notes import Notes
 from globalflux.core.progress import progress_bar
 from globalflux.errors import InputError, listing
@@ -23,8 +24,6 @@ from globalflux.store.result import CommandResult
 from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
-
-MOST_DRAWS = 100_000
 
 
 def fit(
@@ -55,10 +54,10 @@ def fit(
     Palmroth's. `residuals` adds their structure through time.
     The result's `table("fits")` and `table("parameters")` are DataFrames.
     """
-    if not 0 <= bootstrap <= MOST_DRAWS or seed < 0:
+    if not 0 <= bootstrap <= limits.DRAWS or seed < 0:
         raise InputError(
             f"--bootstrap {bootstrap} --seed {seed} cannot be.\n"
-            f"Give 0 to {MOST_DRAWS:,} draws, and a seed of 0 or more."
+            f"Give 0 to {limits.DRAWS:,} draws, and a seed of 0 or more."
         )
     if parameters is not None and (bootstrap or validate_by or two_stage or rain_pulse):
         raise InputError(

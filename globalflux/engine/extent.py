@@ -5,14 +5,14 @@ import numpy as np
 from globalflux.core import limits
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
-from globalflux.grid.cells import Grid, check_size
+from globalflux.grid.cells import Grid, check_region_size
 from globalflux.grid.domain import Domain, box, make_domain
 from globalflux.grid.mesh import Mesh
 from globalflux.grid.months import Timeline, climatology_calendar, days_in, month_label
 from globalflux.grid.regrid import Overlap
 from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer
-from globalflux.raster.regridding import overlap_of
+from globalflux.raster.regridding import check_cells_read, overlap_of
 from globalflux.recipe.schema import Recipe
 
 _DEFAULT_DEGREES = 0.5
@@ -24,9 +24,10 @@ def choose_domain(recipe: Recipe, drivers: list[Input], land: Input, maps: list[
     mesh, own = (own, own.cover(recipe.grid)) if isinstance(own, Mesh) else (None, own)
     boxes = [] if recipe.region is None else [box(**recipe.region.model_dump())]
     domain = make_domain(Grid.globe(recipe.grid), own, *boxes) if recipe.grid else make_domain(own, *boxes)
-    check_size(*domain.grid.shape, f"the run's grid of {domain.grid.degrees:g} degrees")
+    check_region_size(*domain.grid.shape, f"the run's grid of {domain.grid.degrees:g} degrees")
     for layer in climate + [layer for each in (land, *maps) for layer in each.layers]:
-        if overlap_of(layer, domain.inside).empty:
+        check_cells_read(layer, overlap := overlap_of(layer, domain.inside))
+        if overlap.empty:
             raise InputError(
                 f"{layer.key} ({layer.grid.describe()}) does not overlap the run's grid ({domain.grid.describe()}).\n"
                 "Give inputs for the same region."
@@ -112,6 +113,7 @@ def _common_months(
         loses_climate = {spans[layer] for layer in climate if layer in spans} != {(first, last)}
         note = notes.warn if loses_climate else notes.assume
         note(f"The inputs only overlap ({held}), so {month_label(first)} to {month_label(last)} is used.")
+    limits.enforce(last // 12 - first // 12 + 1, limits.YEARS, f"years of the inputs ({held})", "Give a `period`.")
     return Timeline(first, last - first + 1, calendar)
 
 

@@ -104,6 +104,8 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
         opener.notes.assume("The precipitation has no month before the run's first, so that month stands in for it.")
     rows = len(job.zones) * timeline.count * len(scenarios)
     limits.enforce(rows, limits.TABLE_ROWS, "rows of monthly.csv", "Use fewer zones, scenarios or years in one run.")
+    drawn = len(job.zones) * sum(len(each.draws) for each in scenarios)
+    limits.enforce(drawn, limits.DRAWN_TOTALS, "draws times zones", "Use fewer zones or fitted scenarios in one run.")
     if not timeline.whole_years and (annual := next((each for each in scenarios if each.annual), None)):
         raise InputError(
             f"scenarios.{annual.name} is annual, but the run ({timeline.describe()}) has no whole year.\n"

@@ -6,10 +6,12 @@ The plan depends on the job alone, never on the workers, so that a run can carry
 import math
 from dataclasses import dataclass
 
+from globalflux.core import limits
 from globalflux.engine.job import Job
 from globalflux.grid.mesh import Mesh
 from globalflux.grid.months import Timeline
 from globalflux.raster.layer import Layer
+from globalflux.raster.regridding import DEEP_STRIP_VALUES
 
 BLOCK_SIZE = 13_000_000  # cell-months: four years of the half-degree globe
 _YEARS_IN_FULL_BLOCK = 3  # a band is narrow enough for so many; one year's arrays then stay near the cache
@@ -55,18 +57,23 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
     heights = {math.ceil(height / math.ceil(height / tallest))}
     for layer in layers:
         chunk = max(1, round(layer.chunks[1] / _source_rows(layer, job)))
-        heights |= {chunk * n for n in (1, 2, 4, tallest // chunk) if 0 < chunk * n <= tallest}
+        # So many chunks fit in a block with all their steps, or with all the run's months.
+        fitting = (block_size // (steps * chunk * width) for steps in (_steps_held(layer, all_years), 12 * all_years))
+        heights |= {chunk * n for n in (1, 2, 4, tallest // chunk, *fitting) if 0 < chunk * n <= tallest}
     shapes = [
         (rows, years)
         for rows in heights
         for years in range(1, min(all_years, max(1, block_size // (12 * rows * width))) + 1)
     ]
 
-    def cost(shape: tuple[int, int]) -> tuple[float, int, int]:
+    def cost(shape: tuple[int, int]) -> tuple[float, int, int, int]:
         reads = sum(min(_times_read(layer, job, *shape), _TOLERATED_READS) for layer in layers)
-        return round(reads, 1), -shape[0], -shape[1]
+        held = max((_steps_held(layer, shape[1]) for layer in layers), default=1) * shape[0] * width
+        return round(reads, 1), math.ceil(held / block_size), -shape[0], -shape[1]
 
     rows, years = min(shapes, key=cost)
+    count = math.ceil(height / rows) * math.ceil(job.timeline.count / (12 * years))
+    limits.enforce(count, limits.BLOCKS, "blocks", "Give a larger --block-size, or a smaller `region` or `period`.")
     bands = tuple(slice(start, min(start + rows, height)) for start in range(0, height, rows))
     return Plan(rows, years, bands, tuple(job.timeline.split(years)), block_size)
 
@@ -78,14 +85,26 @@ def _source_rows(layer: Layer, job: Job) -> float:
     return job.domain.grid.lat.step / layer.grid.lat.step
 
 
+def _steps_a_year(layer: Layer) -> int:
+    return 1 if layer.dates.kind == "yearly" else round(360 / (layer.dates.step_days or 30))
+
+
+def _steps_held(layer: Layer, years: int) -> int:
+    """A chunk's steps are read together, and only then reduced to months."""
+    return min(layer.chunks[0], years * max(_steps_a_year(layer), 1))
+
+
 def _times_read(layer: Layer, job: Job, rows: int, years: int) -> float:
     """How often each of a layer's chunks is inflated, on average, by blocks of this shape."""
     depth, height, _ = layer.chunks
     scale = _source_rows(layer, job)
     times = _overreach(max(1, round(rows * scale)), height, round(job.domain.grid.shape[0] * scale))
     if layer.dates.kind in ("monthly", "yearly"):
-        steps_a_year = 1 if layer.dates.kind == "yearly" else round(360 / (layer.dates.step_days or 30))
+        steps_a_year = _steps_a_year(layer)
         times *= _overreach(years * steps_a_year, depth, math.ceil(job.timeline.count / 12) * steps_a_year)
+    if scale > 1.01:  # a finer layer is read in strips, which cannot hold all of a large chunk
+        cells = min(height, rows * scale) * min(layer.grid.shape[1], scale * job.domain.grid.shape[1])
+        times *= max(1, _steps_held(layer, years) * cells / DEEP_STRIP_VALUES)
     return times
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from globalflux.core import limits
 from globalflux.core.quantities import (
     DISTURBED_FRACTION,
     PRECIPITATION_FACTOR,
@@ -122,6 +123,7 @@ def _open_fit(entry: ScenarioEntry, opener: Opener) -> Fit | None:
     opener.remember([File(path, path)])
     if fitted.rain_pulse:
         opener.notes.warn(f"{path}: its rain pulse lasts days, and is left out on monthly grids.")
+    limits.enforce(len(fitted.draws), limits.DRAWS, f"draws in {path}", "Fit again with a smaller --bootstrap.")
     if 0 < len(fitted.draws) < _FEW_DRAWS:
         opener.notes.warn(f"{path} has only {len(fitted.draws)} draws, too few for a steady 95% interval.")
     return fitted

@@ -1,6 +1,7 @@
 """Inflating awkwardly chunked inputs once, into plain tiles on disk that any block can slice cheaply."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,14 @@ from globalflux.core.atomic import atomic
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Plan, needs_unpacking
 from globalflux.raster.formats.cube import Cube
-from globalflux.raster.formats.header import Window, assemble, chunk_corners
+from globalflux.raster.formats.header import StaysOpen, Window, assemble, chunk_corners
 from globalflux.raster.formats.xarray import MemoryArray
 from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer, Piece, blamed_on
 from globalflux.raster.regridding import overlap_of
 from globalflux.raster.zones.classes import Classes
+
+PORTION_VALUES = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,21 @@ class Tile:
         return isinstance(self.piece.cube.stored, MemoryArray)
 
     def unpack(self) -> None:
-        with blamed_on(self.piece):
-            values = np.ascontiguousarray(self.piece.cube.read(self.window))
+        dtype, shape = self.piece.cube.dtype, tuple(part.stop - part.start for part in self.window)
         with atomic(self.path) as temporary, temporary.open("wb") as file:
-            np.save(file, values)
+            np.lib.format.write_array_header_1_0(file, {"descr": dtype.str, "fortran_order": False, "shape": shape})
+            for values in self._portions(shape):
+                file.write(np.ascontiguousarray(values, dtype).data)
+
+    def _portions(self, shape: tuple[int, ...]) -> Iterator[Array]:
+        """Some steps at a time where the reader keeps its chunk, so that no second copy of that is held."""
+        cube, (steps, *area) = self.piece.cube, self.window
+        keeps_chunk = isinstance(cube.stored, StaysOpen) and len(cube.levels) == 1
+        count = max(1, PORTION_VALUES // math.prod(shape[1:])) if keeps_chunk else shape[0]
+        with blamed_on(self.piece):
+            cube = cube.opened()
+            for start in range(steps.start, steps.stop, count):
+                yield cube.read((slice(start, min(start + count, steps.stop)), *area))
 
 
 def unpacked(job: Job, plan: Plan, folder: Path) -> tuple[Job, list[Tile]]:

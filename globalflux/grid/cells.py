@@ -83,9 +83,8 @@ class Grid:
     def globe(cls, degrees: float) -> Self:
         """Square cells from the north pole and 180 W. If they do not fit evenly, the last are cut short."""
         rows, columns = (int(np.ceil(span / degrees - 1e-3)) for span in (180, 360))
-        limits.enforce(
-            columns, limits.GLOBE_SIDE, f"cells round the globe at {degrees:g} degrees", "Use a coarser grid."
-        )
+        mend = f"Use a grid of {360 / limits.GLOBE_SIDE:g} degrees (10 m) or coarser."
+        limits.enforce(columns, limits.GLOBE_SIDE, f"cells round the globe at {degrees:g} degrees", mend)
         if abs(columns * degrees - 360) < 1e-3 * degrees:
             degrees = 360 / columns
         lat = np.maximum(90 - degrees * np.arange(rows + 1), -90)
@@ -148,6 +147,11 @@ class Grid:
 
 
 def check_size(rows: int, columns: int, what: str) -> None:
-    mend = "Use a coarser grid, or cut the job into regions."
+    """Of a whole input, of which only the axes are held until a region is read."""
+    limits.enforce(max(rows, columns), limits.GLOBE_SIDE, f"cells along one side of {what}", "Use a coarser grid.")
+
+
+def check_region_size(rows: int, columns: int, what: str) -> None:
+    mend = "Use a coarser grid, or cut the job into parts with `region`."
     limits.enforce(max(rows, columns), limits.GRID_SIDE, f"cells along one side of {what}", mend)
     limits.enforce(rows * columns, limits.GRID_CELLS, f"cells in {what}", mend)

@@ -20,7 +20,7 @@ from globalflux.raster.meaning.statements import Statements
 from globalflux.raster.meaning.unit import is_share_of_cell, settle_unit
 from globalflux.raster.meaning.values import Packing, class_names
 from globalflux.raster.meaning.variable import check_identity
-from globalflux.raster.parts import Part, date_of_npp, date_parts, read_part
+from globalflux.raster.parts import Part, check_steps, date_of_npp, date_parts, read_part
 from globalflux.raster.producers.era5 import is_one_hour_of_day
 from globalflux.raster.tiles import join_tiles
 from globalflux.recipe.source import Source
@@ -71,6 +71,7 @@ def _layer(
     period: tuple[int, int] | None,
 ) -> Layer:
     first = parts[0]
+    check_steps(sum(part.cube.shape[0] for part in parts), name)
     source = in_own_degrees(source, first.variable)
     one_map = len(parts) == first.cube.shape[0] == 1 and quantity.may_be_static and not keep_dates
     if one_map:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from globalflux.core import limits
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.raster.formats.bands import BAND
@@ -44,6 +45,7 @@ def read_part(header: Header, variable: Variable, source: Source, key: str, note
     if dim is None and source.start:
         dim = next((dim for dim in others if variable.shape[variable.dims.index(dim)] > 1), None)
     cube = make_cube(header, variable, (dim, *placement.dims), source.select, key, notes)
+    check_steps(cube.shape[0], header.name)
     if (
         not source.start
         and time is not None
@@ -55,6 +57,10 @@ def read_part(header: Header, variable: Variable, source: Source, key: str, note
     if stamps is not None and stamps.kind == "climatology" and len(stamps.months) != 12:
         stamps = None  # the bands are merely numbered
     return Part(header, variable, placement, cube, None if source.start else stamps)
+
+
+def check_steps(count: int, name: str) -> None:
+    limits.enforce(count, limits.STEPS, f"time steps in {name}", "Give fewer years, or reduce them to months first.")
 
 
 def _stamps(header: Header, time: Variable, variable: str, source: Source) -> Stamps | None:
@@ -78,6 +84,7 @@ def _years_and_months(header: Header, dims: list[str]) -> tuple[str, str, Stamps
     year_dim = next((dim for dim in dims if dim.lower() in ("year", "years", "yr")), None)
     if month_dim is None or year_dim is None or not (header.along(month_dim) and header.along(year_dim)):
         return None
+    check_steps(header.along(year_dim)[0].shape[0] * header.along(month_dim)[0].shape[0], header.name)
     years, months = (
         read_stamps(header, replace(header.along(dim)[0], name=name), "") or _from_labels(header, dim)
         for dim, name in ((year_dim, "year"), (month_dim, "month"))

@@ -8,7 +8,7 @@ import numpy as np
 from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Tally
 from globalflux.errors import InputError
-from globalflux.grid.cells import Grid
+from globalflux.grid.cells import Grid, check_region_size
 from globalflux.grid.mesh import Mesh
 from globalflux.grid.mesh_overlap import MeshOverlap
 from globalflux.grid.regrid import Overlap
@@ -16,6 +16,7 @@ from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Cells, Layer
 
 STRIP_VALUES = 2_000_000
+DEEP_STRIP_VALUES = 16_000_000  # over all the steps that one chunk holds
 
 
 # For each layer's key and slot, a checksum of where it has no values; 0 if it has them all. A layer is listed only if
@@ -27,23 +28,29 @@ def overlap_of(layer: Layer, grid: Grid) -> Overlap | MeshOverlap:
     return MeshOverlap.of(layer.grid, grid) if isinstance(layer.grid, Mesh) else Overlap.of(layer.grid, grid)
 
 
+def check_cells_read(layer: Layer, overlap: Overlap | MeshOverlap) -> None:
+    rows, columns = overlap.window()
+    check_region_size(len(rows), len(columns), f"the part of {layer.name} that the run covers")
+
+
 def strips(layer: Layer, grid: Grid) -> Sequence[Overlap | MeshOverlap]:
     """How a layer lies on a grid, in parts that are small enough for memory."""
     overlap = overlap_of(layer, grid)
+    check_cells_read(layer, overlap)
     return overlap.strips() if isinstance(overlap, MeshOverlap) else row_strips(layer, overlap)
 
 
 def row_strips(layer: Layer, overlap: Overlap) -> list[Overlap]:
     """Parts that split the file's chunks as little as can be."""
-    rows = max(1, STRIP_VALUES // max(len(overlap.columns.source), 1))
-    chunk = layer.chunks[1]
+    (depth, chunk, _), width = layer.chunks, max(len(overlap.columns.source), 1)
+    rows = max(1, min(STRIP_VALUES // width, max(chunk, DEEP_STRIP_VALUES // (depth * width))))
     return overlap.strips(rows // chunk * chunk if rows >= chunk else min(chunk, 4 * rows))
 
 
 def read_maps(layer: Layer, slots: Array, rows: Array, columns: Array, tally: Tally) -> Iterator[Array]:
     """One map for each slot, read as many at a time as the file's chunks hold."""
     cells = Cells(rows, columns, outer=True)
-    portion = max(1, STRIP_VALUES // len(cells), min(layer.chunks[0], 8 * STRIP_VALUES // len(cells)))
+    portion = max(1, STRIP_VALUES // len(cells), min(layer.chunks[0], DEEP_STRIP_VALUES // len(cells)))
     for start in range(0, len(slots), portion):
         yield from layer.read(slots[start : start + portion], cells, tally).reshape(-1, len(rows), len(columns))
 

@@ -51,7 +51,8 @@ def join_tiles(tiles: list[Layer]) -> Layer:
     for index, piece in enumerate(first.pieces):
         parts = tuple((_same_steps(tile, first, index), place) for tile, place in zip(tiles, places, strict=True))
         dtype, gap = _gap(piece)
-        cube = Cube(Mosaic(parts, dtype, gap), (piece.cube.shape[0], *grid.shape), piece.cube.chunks, dtype)
+        shape, own = (piece.cube.shape[0], *grid.shape), piece.cube
+        cube = Cube(Mosaic(parts, dtype, gap), shape, own.chunks, dtype, chunk_bytes=own.chunk_bytes)
         rows, columns = map(np.arange, grid.shape)
         pieces.append(replace(piece, name=first.name, cube=cube, rows=rows, columns=columns))
     return replace(first, grid=grid, pieces=tuple(pieces))

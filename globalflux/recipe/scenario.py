@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from globalflux.core import limits
 from globalflux.core.quantities import CONVERTED_SHARE, PRECIPITATION_FACTOR, TEMPERATURE_CHANGE, Quantity
 from globalflux.errors import InputError, suggest
 from globalflux.models import find_model
@@ -110,6 +111,13 @@ class ScenarioEntry(Strict):
     @classmethod
     def _known(cls, name: str) -> str:
         return find_model(name).name
+
+    @field_validator("convert")
+    @classmethod
+    def _not_too_many(cls, steps: list[ConversionEntry] | None) -> list[ConversionEntry] | None:
+        mend = "Name several zones in one step, or give a map as its `share`."
+        limits.enforce(len(steps or []), limits.CONVERSIONS, "steps", mend)
+        return steps
 
     @field_validator("parameters")
     @classmethod

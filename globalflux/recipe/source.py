@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_serializer, model_validator
 
+from globalflux.core import limits
 from globalflux.errors import suggest
 from globalflux.grid.months import CALENDARS
 from globalflux.recipe.strict import Strict
@@ -111,7 +112,12 @@ class Source(Strict):
             raise ValueError("`offset` beside a sum or mean is ambiguous.\nMove it to the member that needs it.")
         if self.scale == 0:
             raise ValueError("a `scale` of 0 wipes out the data.\nFor a constant, give a number as the source.")
+        limits.enforce(self.member_count, limits.MEMBERS, "members of a sum or mean", "Combine some in a file first.")
         return self
+
+    @property
+    def member_count(self) -> int:
+        return sum(each.member_count for each in self.sum or self.mean or []) or 1
 
     @property
     def builtin(self) -> bool:

@@ -1,17 +1,22 @@
 """One variable of one file as (step, row, column), whatever its dimensions are."""
 
 import json
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from globalflux.core import limits
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing, suggest
 from globalflux.raster.formats.bands import BAND
-from globalflux.raster.formats.header import Header, PicksCells, Stored, Variable, Window
+from globalflux.raster.formats.header import Header, PicksCells, StaysOpen, Stored, Variable, Window
 from globalflux.raster.formats.selection import Selection
+
+_LAST_OPENED: WeakKeyDictionary[Selection, tuple["Cube", "Cube"]] = WeakKeyDictionary()  # for all the steps of a block
 
 
 @dataclass(frozen=True)
@@ -28,12 +33,18 @@ class Cube:
     # The indices on those other dimensions. ERA5's `expver` gives two, and the second fills the first's gaps.
     levels: tuple[tuple[int, ...], ...] = ((0, 0, 0),)
     fills: tuple[float, ...] = ()
+    chunk_bytes: int = 0  # of what the file inflates at one go, which may be more than `chunks` shows
+
+    def opened(self) -> "Cube":
+        return replace(self, stored=self.stored.opened()) if isinstance(self.stored, StaysOpen) else self
 
     def read_cells(self, steps: slice, selection: Selection) -> Array:
         """Undecoded values as (steps, cells)."""
         if picker := self._picker(selection):
             return picker.pick(steps, selection)
-        return selection.take(self.read((steps, *selection.window)))
+        if (last := _LAST_OPENED.get(selection)) is None or last[0] is not self:
+            last = _LAST_OPENED[selection] = (self, self.opened())
+        return selection.take(last[1].read((steps, *selection.window)))
 
     def values_held(self, selection: Selection) -> int:
         """How many values of each step `read_cells` holds in memory."""
@@ -83,6 +94,14 @@ def make_cube(
         levels = [(*level, pick) for level in levels for pick in picks]
     # Unchunked values are cheap to read only along their last dimension.
     chunks = variable.chunks or (*[1] * (len(variable.dims) - 1), variable.shape[-1])
+    chunk_bytes = math.prod(chunks) * variable.dtype.itemsize
+    limits.enforce(
+        chunk_bytes,
+        limits.CHUNK_BYTES,
+        f"bytes in one chunk of '{variable.name}' in {header.name}",
+        "Save it in smaller chunks: with nccopy -c, with gdal_translate -co TILED=YES -co INTERLEAVE=BAND, "
+        "or with xarray's chunk().",
+    )
     positions = [None if dim is None else variable.dims.index(dim) for dim in dims]
     return Cube(
         variable.stored,
@@ -92,6 +111,7 @@ def make_cube(
         tuple(dims.index(dim) if dim in dims else None for dim in variable.dims),
         tuple(levels),
         tuple(numbers(variable, "_FillValue", "missing_value")),
+        chunk_bytes,
     )
 
 

@@ -1,13 +1,14 @@
 """GeoTIFF, and whatever else GDAL reads. Bands are steps in time."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError, listing
+from globalflux.grid.cells import check_size
 from globalflux.raster.files import File
 from globalflux.raster.formats.bands import ALL_BANDS, BAND, variables_in
 from globalflux.raster.formats.header import Header, Variable, Window
@@ -21,11 +22,20 @@ _PACKING_TAGS = {
     "scaling_factor": "scaling_factor", "offset": "offset", "add_offset": "offset", "_fillvalue": "fill_value",
 }  # fmt: skip
 
+_CACHE_BYTES = 16 << 20  # GDAL's own is a twentieth of the machine's memory
 
-def _open(path: str) -> Any:
+
+def _environment() -> Any:
     import rasterio
 
-    return rasterio.open(path)
+    return rasterio.Env.from_defaults(GDAL_CACHEMAX=_CACHE_BYTES)
+
+
+def _open(path: str) -> Any:
+    from globalflux.raster.formats.gdal_reader import Reader
+
+    with _environment():
+        return Reader(path)
 
 
 @dataclass(frozen=True)
@@ -33,21 +43,24 @@ class GdalArray:
     path: str
     bands: tuple[int, ...]
     decoded: bool  # a mask, or packing that differs among bands, has no attribute to stand in
+    dataset: Any = None
+
+    def opened(self) -> "GdalArray":
+        return replace(self, dataset=_open(self.path))
 
     def read(self, window: Window) -> Array:
-        import rasterio
-
-        bands = list(self.bands[window[0]])
-        with rasterio.Env(GDAL_CACHEMAX=64 << 20), _open(self.path) as dataset:
-            values = dataset.read(
+        dataset, bands = self.dataset or _open(self.path), list(self.bands[window[0]])
+        with _environment():
+            stored = dataset.read(
                 bands, window=tuple((part.start, part.stop) for part in window[1:]), masked=self.decoded
             )
-            if not self.decoded:
-                return values
-            scales, offsets = (
-                np.array(each)[np.array(bands) - 1, None, None] for each in (dataset.scales, dataset.offsets)
-            )
-            return (values * scales + offsets).filled(np.nan).astype(_floats_for(values.dtype))
+        if not self.decoded:
+            return stored
+        values = np.empty(stored.shape, _floats_for(stored.dtype))
+        for at, band in enumerate(bands):
+            values[at] = stored.data[at] * np.float64(dataset.scales[band - 1]) + dataset.offsets[band - 1]
+        np.copyto(values, np.nan, where=stored.mask)
+        return values
 
 
 def _floats_for(stored: Any) -> np.dtype[Any]:
@@ -58,6 +71,7 @@ def _floats_for(stored: Any) -> np.dtype[Any]:
 def gdal_header(file: File) -> Header:
     with warnings.catch_warnings(action="ignore"), _open(file.path) as dataset:
         _require_place(file, dataset)
+        check_size(dataset.height, dataset.width, file.origin)
         step = dataset.transform
         variables = {}
         for name, origin, width, count in (
@@ -84,8 +98,10 @@ def _split_by_name(header: Header, file: File, dataset: Any, bands: list[int]) -
     if not (names := variables_in([dataset.descriptions[band - 1] or "" for band in bands])):
         return header
     variables = {name: each for name, each in header.variables.items() if name not in (BAND, ALL_BANDS)}
-    for name in dict.fromkeys(names):
-        own = [band for band, holds in zip(bands, names, strict=True) if holds == name]
+    by_name: dict[str, list[int]] = {}
+    for band, name in zip(bands, names, strict=True):
+        by_name.setdefault(name, []).append(band)
+    for name, own in by_name.items():
         free_name = f"{name}_{BAND}" if name in variables else name
         variables |= _bands(file, dataset, free_name, own, f"{BAND}_{name}")
     return Header(header.name, variables, header.attrs, all_bands=header)
@@ -143,7 +159,7 @@ def _bands(file: File, dataset: Any, name: str, bands: list[int], dim: str) -> d
     else:
         steps = _label(dim, (dim,), np.array([dataset.descriptions[band - 1] or "" for band in bands]))
     interleaved = dataset.count > 1 and getattr(dataset.interleaving, "name", "").lower() == "pixel"
-    chunks = (len(bands) if interleaved else 1, *dataset.block_shapes[first])
+    chunks = (dataset.count if interleaved else 1, *dataset.block_shapes[first])
     dtype = _floats_for(dataset.dtypes[first]) if decoded else np.dtype(dataset.dtypes[first])
     stored = GdalArray(file.path, tuple(bands), decoded)
     return {

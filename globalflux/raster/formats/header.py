@@ -7,6 +7,7 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from globalflux.core import limits
 from globalflux.core.arrays import Array
 from globalflux.raster.formats.selection import Selection
 
@@ -25,6 +26,14 @@ class PicksCells(Protocol):
 
     def can_pick(self, selection: Selection) -> bool: ...
     def pick(self, steps: slice, selection: Selection) -> Array: ...
+
+
+@runtime_checkable
+class StaysOpen(Protocol):
+    """Stored values that are costly to reach."""
+
+    def opened(self) -> Stored:
+        """For several reads in a row by one thread. It keeps its file or its last chunk until it is dropped."""
 
 
 @dataclass
@@ -76,6 +85,12 @@ class Header:
 def is_label(shape: tuple[int, ...]) -> bool:
     """Whether a variable could be a coordinate or its bounds, and so is read with the header."""
     return len(shape) <= 1 or (len(shape) == 2 and 2 in shape)
+
+
+def check_label(shape: tuple[int, ...], name: str, file: str) -> None:
+    """Before it is read: a file of a few bytes can claim any length."""
+    mend = "Cut the file into regions or periods, or save it again without that variable."
+    limits.enforce(max(shape, default=1), limits.LISTED_CELLS, f"values of '{name}' in {file}", mend)
 
 
 def chunk_corners(window: Window, chunks: tuple[int, ...]) -> list[tuple[int, ...]]:

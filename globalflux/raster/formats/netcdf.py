@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import deflate
@@ -15,7 +15,17 @@ import numpy as np
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError
 from globalflux.raster.files import File
-from globalflux.raster.formats.header import Header, Stored, Variable, Window, assemble, chunk_corners, is_label
+from globalflux.raster.formats.header import (
+    Header,
+    Stored,
+    Variable,
+    Window,
+    assemble,
+    check_label,
+    chunk_corners,
+    is_label,
+)
+from globalflux.raster.formats.netcdf_classic import classic_size
 from globalflux.raster.formats.selection import Selection
 from globalflux.store.formats import hdf5
 
@@ -38,21 +48,44 @@ class NetcdfArray:
 
 
 @dataclass(frozen=True)
+class _ShuffledChunk:
+    """Only the part that is taken gets unshuffled."""
+
+    planes: Array
+    dtype: np.dtype[Any]
+
+    def __getitem__(self, window: Window) -> Array:
+        planes = np.ascontiguousarray(self.planes[:, *window])
+        return hdf5.unshuffle(planes, self.dtype).reshape(planes.shape[1:])
+
+
+@dataclass(frozen=True)
 class DeflatedArray(NetcdfArray):
     """Deflated chunks, fetched raw and inflated outside HDF5's lock, so that threads run side by side."""
 
     chunks: tuple[int, ...]
+    shape: tuple[int, ...]
 
     def read(self, window: Window) -> Array:
         if (fetched := self._fetch(window)) is None:
             return super().read(window)
         inflate, dtype, shuffled = fetched
+        return assemble(window, self.chunks, dtype, lambda corner: self._shaped(inflate(corner), dtype, shuffled))
 
-        def load(corner: tuple[int, ...]) -> Array:
-            content = inflate(corner)
-            return (hdf5.unshuffle(content, dtype) if shuffled else content.view(dtype)).reshape(self.chunks)
+    def opened(self) -> Stored:
+        return _KeepingChunk(self)
 
-        return assemble(window, self.chunks, dtype, load)
+    def chunk(self, corner: tuple[int, ...]) -> Any:
+        ends = np.minimum(np.add(corner, self.chunks), self.shape).tolist()
+        if (fetched := self._fetch(window := tuple(map(slice, corner, ends)))) is None:
+            return super().read(window)
+        inflate, dtype, shuffled = fetched
+        return self._shaped(inflate(corner), dtype, shuffled)
+
+    def _shaped(self, content: Array, dtype: np.dtype[Any], shuffled: bool) -> Any:
+        if shuffled:
+            return _ShuffledChunk(content.reshape(-1, *self.chunks), dtype)
+        return content.view(dtype).reshape(self.chunks)
 
     def can_pick(self, selection: Selection) -> bool:
         """Where every chunk holds whole maps, which is the commonest layout."""
@@ -104,8 +137,24 @@ class DeflatedArray(NetcdfArray):
         )
 
 
+class _KeepingChunk:
+    """Reads that follow each other within one chunk inflate it once."""
+
+    def __init__(self, array: DeflatedArray) -> None:
+        self.array, self.kept = array, dict[tuple[int, ...], Any]()
+
+    def read(self, window: Window) -> Array:
+        corner, *further = chunk_corners(window, self.array.chunks)
+        if further:
+            return self.array.read(window)
+        if corner not in self.kept:
+            self.kept.clear()
+            self.kept[corner] = self.array.chunk(corner)
+        return assemble(window, self.array.chunks, self.kept[corner].dtype, self.kept.__getitem__)
+
+
 def netcdf_header(file: File, classic: bool) -> Header:
-    if classic and (size := Path(file.path).stat().st_size) < (needed := _classic_size(file.path)):
+    if classic and (size := Path(file.path).stat().st_size) < (needed := classic_size(file.path)):
         raise InputError(f"{file.origin} is truncated: it has {size:,} of {needed:,} bytes.\nDownload it again.")
     with hdf5.LOCK, netCDF4.Dataset(file.path) as root, warnings.catch_warnings(action="ignore"):
         group = next(iter(root.groups.values())) if len(root.groups) == 1 and not root.variables else root
@@ -122,65 +171,15 @@ def _variable(file: File, group: str, variable: Any) -> Variable:
     name = f"{group}/{variable.name}".lstrip("/")
     chunking = variable.chunking()
     chunks = tuple(chunking) if isinstance(chunking, list) else None
-    direct = chunks and variable.filters()["zlib"] and math.prod(chunks) >= _SMALLEST_DIRECT_CHUNK
-    stored: Stored = DeflatedArray(file.path, name, chunks) if chunks and direct else NetcdfArray(file.path, name)
-    values = np.asarray(variable[...]) if is_label(variable.shape) else None
+    stored = NetcdfArray(file.path, name)
+    if chunks and variable.filters()["zlib"] and math.prod(chunks) >= _SMALLEST_DIRECT_CHUNK:
+        stored = DeflatedArray(file.path, name, chunks, variable.shape)
+    values = None
+    if is_label(variable.shape):
+        check_label(variable.shape, name, file.origin)
+        values = np.asarray(variable[...])
     dtype = variable.dtype if isinstance(variable.dtype, np.dtype) else np.dtype(object)
     attrs = _attributes(variable)
     if "_FillValue" not in attrs and dtype.kind in "iu" and dtype.itemsize > 1:  # bytes have no default
         attrs["default_fill"] = netCDF4.default_fillvals[dtype.str[1:]]
     return Variable(variable.name, variable.dimensions, variable.shape, dtype, attrs, values, stored, chunks)
-
-
-def _classic_size(path: str) -> int:
-    """The size that a NetCDF-3 header promises. netCDF-C reads past the end of a shorter file and gives zeros."""
-    with Path(path).open("rb") as stream:
-        return _ClassicHeader(stream).promised_size()
-
-
-class _ClassicHeader:
-    ITEM_SIZES = (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)
-
-    def __init__(self, stream: BinaryIO) -> None:
-        self.stream = stream
-        version = stream.read(4)[3]
-        self.count_width, self.offset_width = 8 if version == 5 else 4, 4 if version == 1 else 8
-
-    def number(self, width: int = 0) -> int:
-        width = width or self.count_width
-        if len(content := self.stream.read(width)) < width:
-            raise EOFError("its header is cut short")
-        return int.from_bytes(content, "big", signed=True)
-
-    def skip(self, item_size: int = 1) -> None:
-        self.stream.seek(-(-max(self.number(), 0) * item_size // 4) * 4, 1)
-
-    def entries(self) -> range:
-        self.number(4)
-        return range(self.number())
-
-    def skip_attributes(self) -> None:
-        for _ in self.entries():
-            self.skip()
-            self.skip(self.ITEM_SIZES[self.number(4)])
-
-    def promised_size(self) -> int:
-        records, lengths = self.number(), []
-        for _ in self.entries():
-            self.skip()
-            lengths.append(self.number())
-        self.skip_attributes()
-        ends, in_record = [0], []
-        for _ in self.entries():
-            self.skip()
-            shape = [lengths[self.number()] for _ in range(self.number())]
-            self.skip_attributes()
-            size = self.ITEM_SIZES[self.number(4)] * math.prod(length for length in shape if length)
-            self.number()
-            end = self.number(self.offset_width) + size
-            if shape and shape[0] == 0:
-                in_record.append((end, size))
-            else:
-                ends.append(end)
-        record_size = sum(size if len(in_record) == 1 else -(-size // 4) * 4 for _, size in in_record)
-        return max(ends + [end + (records - 1) * record_size for end, _ in in_record if records > 0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.raster.files import File
-from globalflux.raster.formats.header import Header, Stored, Variable, Window, is_label
+from globalflux.raster.formats.header import Header, Stored, Variable, Window, check_label, is_label
 
 _TIME_UNITS = "days since 1850-01-01"
 
@@ -45,7 +45,11 @@ def zarr_header(file: File) -> Header:
 
     store = RemoteStore(file.path) if "://" in file.path else file.path
     with warnings.catch_warnings(action="ignore"):
-        version = zarr.open_group(store, mode="r").metadata.zarr_format
+        group = zarr.open_group(store, mode="r")
+        for name, array in group.arrays():
+            if is_label(array.shape):
+                check_label(array.shape, name, file.origin)
+        version = group.metadata.zarr_format
         dataset = xr.open_zarr(store, decode_cf=False, chunks=None, zarr_format=version)
     variables = {
         str(name): _variable(str(name), each, ZarrArray(store, str(name), version), each.encoding.get("chunks"))

@@ -24,6 +24,7 @@ from globalflux.recipe.source import ZoneSource
 
 _SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gdb", ".kml")
 _LONGEST_SIDE = 0.05  # degrees; shorter sides keep their shape through a change of projection
+_BYTES_A_VERTEX = 16
 OVERLAP = "{} km2 of land lie in several polygons, and are shared equally among them."
 
 
@@ -144,12 +145,21 @@ def _outlines(path: str, layer: str | None, field: str, fingerprint: str) -> dic
         else pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
     )
     side = _LONGEST_SIDE * (1 if crs.is_geographic else 111_000 / crs.axis_info[0].unit_conversion_factor)
+    simplify = "Simplify it with: ogr2ogr -simplify TOLERANCE out.gpkg in"
+    stored_bytes = sum(len(each) for each in geometries if each is not None)
+    limits.enforce(stored_bytes // _BYTES_A_VERTEX, limits.VERTICES, f"vertices in {path}", simplify)
     shapes = shapely.from_wkb(geometries)
     if to_degrees is None and np.any(np.abs(shapely.total_bounds(shapes)) > [361, 90.1, 361, 90.1]):
         raise InputError(
             f"{path}: its coordinates are not degrees, and it names no projection.\n"
             "Assign one with: ogr2ogr -a_srs EPSG:CODE out.gpkg in"
         )
+    limits.enforce(
+        np.nansum(shapely.length(shapes)) / side,
+        limits.VERTICES,
+        f"vertices in {path}, with one at least every {_LONGEST_SIDE} degrees",
+        f"Check its coordinate system. {simplify}",
+    )
     outlines: dict[str, list[tuple[Array, Array]]] = {}
     for label, shape in zip(labels, shapes, strict=True):
         if shape is None or shapely.get_dimensions(shape) < 2:
