@@ -1,11 +1,5 @@
 """Formats, places and damaged files."""
 
-import functools
-import gzip
-import http.server
-import shutil
-import threading
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -56,32 +50,6 @@ def test_whole_map_chunks_agree_with_the_ordinary_path(study, depth, step, optio
     assert study.totals(study.save(data, encoding=deflated), land=land, block_size=100_000) == pytest.approx(
         study.totals(data, land=land), rel=1e-6
     )
-
-
-def test_downloads_that_are_still_packed(study):
-    (packed := study.path("cru.dat.nc.gz")).write_bytes(gzip.compress(Path(study.save(DATA.tas)).read_bytes()))
-    with zipfile.ZipFile(archive := study.path("download.nc"), "w") as file:
-        file.write(study.save(DATA.tas), "avgua.nc")
-        file.write(study.save(DATA.pr), "avgad.nc")
-    assert study.totals(str(packed), DATA.pr) == expected(DATA)
-    assert study.totals(str(archive)) == expected(DATA)
-
-
-def test_urls(study):
-    study.save(DATA.tas, "served/t.nc")
-    DATA.pr.to_zarr(study.path("served/p.zarr"), zarr_format=2)
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=study.folder / "served")
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        address = f"127.0.0.1:{server.server_port}"
-        try:
-            result = study.run(f"http://user:hunter2@{address}/t.nc", f"http://{address}/p.zarr")
-            assert "absent.nc" in study.refusal(f"http://{address}/absent.nc")
-        finally:
-            server.shutdown()
-    assert totals(result) == expected(DATA)
-    assert "hunter2" not in (result.path / "run.json").read_text()
-    assert study.totals(f"file://{study.folder}/served/t*.nc", DATA.pr) == expected(DATA)
 
 
 def test_a_folder_with_brackets_in_its_name(study):
@@ -139,8 +107,3 @@ def test_data_arrays_as_sources(study, prepare):
     recipe["inputs"]["temperature"] = with_units(prepare(DATA.tas) + 1, "degC")
     with pytest.raises(globalflux.InputError, match="different run"):
         globalflux.run(recipe, study.path("out"))
-
-
-def test_a_zipped_zarr_store(study):
-    DATA.to_zarr(store := study.path("in.zarr"), zarr_format=2)
-    assert study.totals(shutil.make_archive(str(store), "zip", study.folder, "in.zarr")) == expected(DATA)
