@@ -4,12 +4,12 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import grids, tables
+from benchmarks import clusters, grids, tables
 from globalflux.core.tasks import thread_count
 
 GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid, grids.rotated)
 TABLES = (tables.fitting, tables.million_rows, tables.hidden_weeks)
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*GRIDS, *TABLES)}
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*GRIDS, clusters.workers, *TABLES)}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")

@@ -1,13 +1,15 @@
-"""Threads, processes and a real queue give the same results."""
+"""Threads and workers give the same results, and each fault of a cluster is named."""
 
 import os
 import pickle
+import resource
 import signal
-import subprocess
-import threading
+import sys
 import time
+from pathlib import Path
 
 import distributed
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
@@ -15,14 +17,18 @@ import xarray as xr
 
 import globalflux
 from globalflux.api import run as run_module
-from globalflux.engine import cluster
-from globalflux.engine.schedule import build_graph
-from globalflux.engine.unpack import unpacked
+from globalflux.core.tasks import Task, dask_graph
+from globalflux.engine import outputs
+from globalflux.engine.cluster import choose_target, connect
+from globalflux.engine.cluster.workers import ClusterWorkers
+from globalflux.engine.schedule import block_tasks
 from globalflux.engine.work import Work
-from tests import outside
+from globalflux.errors import ClusterError
 from tests.climate import climate, fraction
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+WORKERS = LOCAL | {"threads_per_worker": 1, "worker_dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs glibc or /proc")
 
 
 @pytest.fixture
@@ -45,110 +51,159 @@ def assert_same(result, reference):
         xr.testing.assert_identical(*(xr.open_zarr(each.path / f"{name}.zarr") for each in (result, reference)))
 
 
-def test_local_workers_listen_on_loopback_and_are_shut_down(study, recipe, monkeypatch, caplog):
-    addresses, workers, original = [], [], run_module.run_blocks
+@pytest.fixture(scope="module")
+def own():
+    """A client of a cluster that the user started, with dask's own settings."""
+    before = dict(os.environ)
+    with (
+        distributed.LocalCluster(n_workers=2, **WORKERS) as local,
+        distributed.Client(local, set_as_default=False) as client,
+    ):
+        yield client
+    os.environ.clear()
+    os.environ.update(before)
 
-    def watched(work, blocks, connection, advance):
-        workers.extend(map(psutil.Process, connection.client.run(os.getpid).values()))
-        for process in (psutil.Process(), *workers):
-            addresses.extend(each.laddr.ip for each in process.net_connections() if each.status == "LISTEN")
-        original(work, blocks, connection, advance)
 
-    reference = run(study, recipe)
-    monkeypatch.setattr(run_module, "run_blocks", watched)
+def after_first_block(monkeypatch, action):
+    original, pending = outputs.Outputs.compute, [action]
+
+    def compute(self, blocks, advance):
+        return original(self, blocks, lambda: pending and pending.pop()())
+
+    monkeypatch.setattr(outputs.Outputs, "compute", compute)
+    return pending
+
+
+def test_local_workers_serve_several_runs_on_loopback_and_are_shut_down(study, recipe, caplog):
+    reference, environment = run(study, recipe), dict(os.environ)
     caplog.set_level("INFO", "globalflux")
-    assert_same(run(study, recipe, workers=2), reference)
-    assert set(addresses) == {"127.0.0.1"}
-    assert len(workers) == 2 and not any(worker.is_running() for worker in workers)
-    assert "http://127.0.0.1:" in caplog.text
-
-
-def test_an_active_client_an_address_and_a_killed_worker(study, recipe):
-    reference = run(study, recipe)
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, worker_dashboard_address="127.0.0.1:0", **LOCAL
-    ) as local:
-        assert_same(run(study, recipe, scheduler=local.scheduler_address), reference)
-        with distributed.Client(local) as client:
-            victim, out, alive = next(iter(client.run(os.getpid).values())), study.path("disturbed"), []
-
-            def kill_mid_run():
-                deadline = time.monotonic() + 60
-                while not any(out.glob(".globalflux/work-*/blocks/*.npz")) and time.monotonic() < deadline:
-                    time.sleep(0.005)
-                os.kill(victim, signal.SIGKILL)
-                alive.append(not (out / "run.json").exists())
-
-            (killer := threading.Thread(target=kill_mid_run)).start()
-            with distributed.get_task_stream(client) as stream:
-                disturbed = globalflux.run(recipe, out, block_size=3000)
-            killer.join()
-            assert alive == [True]
+    with connect(choose_target(2, None, None), study.folder) as shared:
+        workers = [psutil.Process(each) for each in shared.client.run(os.getpid).values()]
+        sockets = [each for process in (psutil.Process(), *workers) for each in process.net_connections()]
+        for _ in range(2):
+            with distributed.get_task_stream(shared.client) as stream:
+                assert_same(run(study, recipe), reference)
             assert any("block" in str(task["key"]) for task in stream.data)
-            assert_same(disturbed, reference)
+    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+    assert len(workers) == 2 and not any(worker.is_running() for worker in workers)
+    assert (
+        sum(line.startswith("http://127.0.0.1:") for line in caplog.messages) == 1 and dict(os.environ) == environment
+    )
+    assert_same(run(study, recipe), reference)
+
+
+def test_an_address_and_relative_paths(study, recipe, own, monkeypatch):
+    monkeypatch.chdir(study.folder)
+    recipe["inputs"]["temperature"] = Path(recipe["inputs"]["temperature"]).name
+    assert_same(globalflux.run(recipe, "here", scheduler=own.scheduler.address, block_size=3000), run(study, recipe))
+
+
+@linux_only
+def test_workers_reuse_their_memory(study, own):
+    def faults():
+        before = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt
+        for _ in range(100):
+            np.ones(1 << 20, np.uint8)
+        return resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before
+
+    with connect(own.scheduler.address, study.folder) as workers:
+        assert workers([Task(faults)])[0] < 10 * (1 << 20) / resource.getpagesize()
+
+
+def test_a_worker_takes_its_tasks_in_the_order_given(study, own):
+    def moment():
+        time.sleep(0.01)
+        return os.getpid(), time.monotonic()
+
+    with connect(own.scheduler.address, study.folder) as workers:
+        first = Task(moment)
+        moments = workers([Task(moment, after=[first]) for _ in range(40)])
+    places = np.argsort([when for _, when in moments])
+    assert np.corrcoef(places, np.arange(40))[0, 1] > 0.7
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "words"),
+    [
+        ("globalflux.version", "__version__", f"has globalflux 0.0.9, and this command has {globalflux.__version__}"),
+        ("globalflux.engine.cluster.on_worker", "CODE", "its code differs"),
+    ],
+)
+def test_a_worker_with_other_code_is_refused_before_any_work(study, recipe, own, module, name, words):
+    def swap(value):
+        loaded = __import__(module, fromlist=[name])
+        before = getattr(loaded, name)
+        setattr(loaded, name, value)
+        return before
+
+    odd = list(own.nthreads())[-1:]
+    (before,) = own.run(swap, "0.0.9", workers=odd).values()
+    try:
+        with pytest.raises(ClusterError, match=f"{odd[0]} .*{words}"):
+            run(study, recipe, scheduler=own.scheduler.address)
+    finally:
+        own.run(swap, before, workers=odd)
+    assert not list(study.folder.glob("*/.globalflux/work-*/*"))
+
+
+@linux_only
+def test_workers_must_see_the_same_folder_and_inputs(study, recipe, own, monkeypatch):
+    here = Path("/proc/self/cwd")  # another folder in each process, like a node's own disk
+    monkeypatch.chdir(study.folder)
+    (node := study.path("node")).mkdir()
+    own.run(os.chdir, node)
+    with pytest.raises(ClusterError, match="does not see the output folder /proc/self/cwd/out"):
+        globalflux.run(recipe, here / "out", scheduler=own.scheduler.address)
+    study.path("t.nc").write_text("ours")
+    with connect(own.scheduler.address, study.folder) as workers:
+        with pytest.raises(ClusterError, match="cannot read the input .*t.nc"):
+            workers.require_shared([str(here / "t.nc")], study.folder)
+        (node / "t.nc").write_text("else")
+        with pytest.raises(ClusterError, match="sees another file .*t.nc"):
+            workers.require_shared([str(here / "t.nc")], study.folder)
+
+
+def test_an_input_that_is_moved_under_the_workers(study, recipe, own, monkeypatch):
+    source = Path(recipe["inputs"]["temperature"])
+    after_first_block(monkeypatch, lambda: source.rename(study.path("moved.nc")))
+    with pytest.raises(globalflux.InputError, match=source.name):
+        run(study, recipe, scheduler=own.scheduler.address)
+
+
+def test_an_active_client_and_a_killed_worker(study, recipe, own, monkeypatch):
+    reference, victim = run(study, recipe), next(iter(own.run(os.getpid).values()))
+    pending = after_first_block(monkeypatch, lambda: os.kill(victim, signal.SIGKILL))
+    with distributed.Client(own.scheduler.address) as active, distributed.get_task_stream(active) as stream:
+        assert_same(run(study, recipe), reference)
+    assert not pending and any("block" in str(task["key"]) for task in stream.data)
+
+
+def test_a_lost_scheduler_is_named_and_the_run_carries_on(study, recipe, monkeypatch):
+    reference, out = run(study, recipe), study.path("out")
+    with distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **WORKERS) as local:
+        after_first_block(monkeypatch, lambda: local.sync(local.scheduler.close))
+        with pytest.raises(ClusterError, match=f"scheduler at {local.scheduler_address} was lost"):
+            globalflux.run(recipe, out, block_size=3000, scheduler=local.scheduler_address)
+    assert list(out.glob(".globalflux/work-*/blocks/*.npz"))
+    monkeypatch.undo()
+    assert_same(globalflux.run(recipe, out, block_size=3000), reference)
 
 
 def test_no_array_travels_in_the_graph(study):
     data = climate(10, step=3)
     recipe = study.recipe(0, 0, land="builtin", inputs={"temperature": data.tas, "precipitation": data.pr})
     _, _, job, plan = run_module.prepare(recipe, None, None, None, 100_000)
-    graph, _ = build_graph(Work(unpacked(job, plan, study.folder)[0], plan, study.folder), plan.blocks, [])
-    assert len(pickle.dumps(graph)) < data.tas.nbytes / 10
+    _, blocks = block_tasks(Work(job, plan, study.folder), plan.blocks)
+    assert len(pickle.dumps(dask_graph(list(blocks.values())))) < data.tas.nbytes / 10
 
 
 def test_a_scheduler_without_workers():
     with (
         distributed.LocalCluster(n_workers=0, **LOCAL) as local,
         distributed.Client(local) as client,
-        pytest.raises(globalflux.GlobalfluxError, match="no worker arrived within 0.3 s"),
+        pytest.raises(ClusterError, match="no worker arrived within 0.3 s"),
     ):
-        cluster._ready(cluster.Cluster(client, 0.3))
-
-
-@pytest.fixture
-def profile():
-    outside.program("sbatch")
-    if not os.environ.get("GLOBALFLUX_TEST_SLURM"):
-        outside.absent("no test queue is running: .ci/slurm starts one")
-    options = {"cores": 1, "memory": "1GB", "walltime": "00:05:00", "scheduler_options": LOCAL}
-    return {
-        "kind": "slurm",
-        "jobs": 2,
-        "wait": 120,
-        "options": options | {"worker_extra_args": ["--host", "127.0.0.1"]},
-    }
-
-
-def queued(name):
-    deadline = time.monotonic() + 30
-    while (
-        jobs := subprocess.check_output(["squeue", "-h", "-n", name, "-t", "PD,R"], text=True)
-    ) and time.monotonic() < deadline:
-        time.sleep(0.2)
-    return jobs
-
-
-def test_a_slurm_queue(study, recipe, profile):
-    profile["options"]["job_name"] = "working"
-    assert_same(run(study, recipe, cluster=profile), run(study, recipe))
-    assert not queued("working")
-
-
-def test_a_job_that_never_starts(study, recipe, profile):
-    profile["options"] |= {"job_name": "held", "job_extra_directives": ["--hold"]}
-    with pytest.raises(
-        globalflux.GlobalfluxError, match="no worker arrived.*\n.*job script and the logs in"
-    ) as refused:
-        run(study, recipe, cluster=profile | {"wait": 1})
-    (script,) = study.folder.glob("*/.globalflux/cluster/job.sh")
-    assert str(script.parent) in str(refused.value) and "--hold" in script.read_text()
-    assert not queued("held")
-
-
-def test_a_job_that_the_queue_refuses(study, recipe, profile):
-    profile["options"]["queue"] = "absent"
-    with pytest.raises(globalflux.GlobalfluxError, match="(?s)refused the job.*partition"):
-        run(study, recipe, cluster=profile)
+        ClusterWorkers(client, 0.3).wait_for_first()
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,21 @@ import logging
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from globalflux.core.tasks import Finished, Task, on_threads, unwatched
 from globalflux.engine.cluster.local import start_processes
 from globalflux.engine.cluster.profile import PATIENCE, Profile
 from globalflux.engine.cluster.queues import submit_jobs
 from globalflux.errors import ClusterError, InputError, require
+
+if TYPE_CHECKING:
+    from globalflux.engine.cluster.workers import ClusterWorkers
+
+_connected: ContextVar["ClusterWorkers | None"] = ContextVar("connected", default=None)
 
 
 class Workers(Protocol):
@@ -33,7 +40,13 @@ class Threads:
 
 @contextmanager
 def connect(target: Profile | str | None, scratch: Path) -> Iterator[Workers]:
-    """Workers that are ready for tasks. A queue's job script and logs go to the folder `scratch`."""
+    """Workers that are ready for tasks. A queue's job script and logs go to the folder `scratch`.
+
+    Within the block, runs that name no target of their own share these workers.
+    """
+    if target is None and (outer := _connected.get()):
+        yield replace(outer)  # each run has its own inputs and folder
+        return
     client = _active_client() if target is None else None
     if target is None and client is None:
         yield Threads()
@@ -49,6 +62,7 @@ def connect(target: Profile | str | None, scratch: Path) -> Iterator[Workers]:
             client, patience = _join(started.scheduler_address, stack, started), target.wait
         workers = ClusterWorkers(client, patience, logs)
         workers.wait_for_first()
+        stack.callback(_connected.reset, _connected.set(workers))
         yield workers
 
 

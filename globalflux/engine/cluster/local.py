@@ -2,10 +2,11 @@
 
 import logging
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, cast
 
 from globalflux.engine.cluster.profile import ANY_LOCAL_PORT, LOOPBACK, Profile
 from globalflux.errors import ClusterError, require
@@ -39,7 +40,7 @@ def _fork_server() -> Iterator[str]:
 
     A copy of this process would be quicker still, but would share its open files and its lock on the output folder.
     """
-    from multiprocessing import forkserver
+    from multiprocessing import forkserver, resource_tracker
 
     server: Any = forkserver._forkserver  # Python has no public way to stop it
     if server._forkserver_pid is not None:  # the caller's own
@@ -48,12 +49,25 @@ def _fork_server() -> Iterator[str]:
     in_use = [name for name in list(sys.modules) if name.startswith("globalflux.") and ".report" not in name]
     forkserver.set_forkserver_preload(["distributed", *in_use])
     same_modules = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
-    with _environment(_ONE_BLAS_THREAD | same_modules):
+    resource_tracker.ensure_running()  # first, since it unblocks Ctrl-C
+    with _environment(_ONE_BLAS_THREAD | same_modules), _deaf_to_ctrl_c():
         forkserver.ensure_running()
     try:
         yield "forkserver"
     finally:
+        # It has nothing to save, and unloading the libraries is slow.
+        os.kill(cast(int, server._forkserver_pid), signal.SIGKILL)
         server._stop()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes that start meanwhile stay so. This one shuts them down, and they print no tracebacks of their own."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
