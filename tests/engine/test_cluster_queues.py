@@ -14,7 +14,7 @@ from tests.engine.test_clusters import LOCAL, assert_same, run
 
 @pytest.fixture
 def recipe(study):
-    return study.recipe(climate(6, step=10), land=fraction(5), formats=["netcdf", "zarr", "geotiff"])
+    return study.recipe(climate(3, step=10), land=fraction(5), formats=["netcdf", "zarr", "geotiff"])
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import os
 import pickle
 import resource
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -24,6 +25,7 @@ from globalflux.engine.cluster.workers import ClusterWorkers
 from globalflux.engine.schedule import block_tasks
 from globalflux.engine.work import Work
 from globalflux.errors import ClusterError
+from tests import outside
 from tests.climate import climate, fraction
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -35,7 +37,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs glibc 
 def recipe(study):
     scenarios = {"baseline": {}, "annual": {"model": "raich-schlesinger"}}
     return study.recipe(
-        climate(6, step=10), land=fraction(5), wetland=0.1, scenarios=scenarios, formats=["netcdf", "zarr"]
+        climate(3, step=10), land=fraction(5), wetland=0.1, scenarios=scenarios, formats=["netcdf", "zarr"]
     )
 
 
@@ -86,9 +88,8 @@ def test_local_workers_serve_several_runs_on_loopback_and_are_shut_down(study, r
             assert any("block" in str(task["key"]) for task in stream.data)
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
     assert len(workers) == 2 and not any(worker.is_running() for worker in workers)
-    assert (
-        sum(line.startswith("http://127.0.0.1:") for line in caplog.messages) == 1 and dict(os.environ) == environment
-    )
+    assert sum(line.startswith("http://127.0.0.1:") for line in caplog.messages) == 1
+    assert dict(os.environ) == environment
     assert_same(run(study, recipe), reference)
 
 
@@ -178,12 +179,30 @@ def test_an_active_client_and_a_killed_worker(study, recipe, own, monkeypatch):
     assert not pending and any("block" in str(task["key"]) for task in stream.data)
 
 
-def test_a_lost_scheduler_is_named_and_the_run_carries_on(study, recipe, monkeypatch):
-    reference, out = run(study, recipe), study.path("out")
-    with distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **WORKERS) as local:
-        after_first_block(monkeypatch, lambda: local.sync(local.scheduler.close))
-        with pytest.raises(ClusterError, match=f"scheduler at {local.scheduler_address} was lost"):
-            globalflux.run(recipe, out, block_size=3000, scheduler=local.scheduler_address)
+@pytest.fixture
+def doomed(study):
+    """A scheduler's process and address, with one worker."""
+    file = study.path("scheduler.json")
+    closed = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
+    started = [
+        subprocess.Popen([outside.program("dask"), *line, *closed], stderr=subprocess.DEVNULL)
+        for line in (["scheduler", "--port", "0"], ["worker", "--nthreads", "1", "--no-nanny"])
+    ]
+    try:
+        with distributed.Client(scheduler_file=file, set_as_default=False) as client:
+            address = client.scheduler.address
+        yield started[0], address
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def test_a_lost_scheduler_is_named_and_the_run_carries_on(study, recipe, doomed, monkeypatch):
+    reference, out, (scheduler, address) = run(study, recipe), study.path("out"), doomed
+    after_first_block(monkeypatch, scheduler.kill)
+    with pytest.raises(ClusterError, match=f"scheduler at {address} was lost"):
+        globalflux.run(recipe, out, block_size=3000, scheduler=address)
     assert list(out.glob(".globalflux/work-*/blocks/*.npz"))
     monkeypatch.undo()
     assert_same(globalflux.run(recipe, out, block_size=3000), reference)
