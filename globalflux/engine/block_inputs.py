@@ -52,6 +52,13 @@ class BlockInputs:
         return spread
 
 
+def _has_data(values: Array) -> Array:
+    """Which cells have a value in some month. Nearly all have one in the first."""
+    found = ~np.isnan(values[0])
+    found[~found] = ~np.isnan(values[:, ~found]).all(axis=0)
+    return found
+
+
 def _count_zeros(job: Job, drivers: dict[str, Array], tally: Tally) -> None:
     for name, driver in job.drivers.items():
         if driver.quantity.unit == "degC" and not driver.uniform:
@@ -77,7 +84,7 @@ def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     drivers: dict[str, Array] = {}
     for name, driver in job.drivers.items():
         drivers |= read(name, driver, span.months, band.cells)
-    has_data = {name: ~np.isnan(np.fmax.reduce(values, axis=0)) for name, values in drivers.items()}
+    has_data = {name: _has_data(values) for name, values in drivers.items()}
     needs = {each.blend.model.drivers for each in job.scenarios}
     live = np.any([np.all([has_data[name] for name in names], axis=0) for names in needs], axis=0)
     if not live.all():

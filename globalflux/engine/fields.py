@@ -86,9 +86,10 @@ class Fields:
             event.wait()
             if stopped.is_set():
                 return
+            first_row = self.work.plan.bands[block.band].start
             with reading(self.work.block_path(block)) as archive:
                 for index, file in files.items():
-                    file.add(list(netcdf_chunks(archive, str(index), self.work.plan.bands[block.band].start)))
+                    file.add(list(netcdf_chunks(archive, self.work.chunks_of(block, index), first_row)))
         for file in files.values():
             file.require_whole()
 

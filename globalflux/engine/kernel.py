@@ -14,7 +14,7 @@ from globalflux.engine.work import Work
 from globalflux.grid.months import Timeline
 from globalflux.recipe.scenario import COVERS
 from globalflux.store.archive import Archive, writing
-from globalflux.store.chunks import ChunkWriter, Destination
+from globalflux.store.chunks import ChunkWriter
 
 CLIMATE = ("temperature", "precipitation")
 
@@ -23,10 +23,11 @@ def compute_block(work: Work, block: Block) -> None:
     job, tally = work.job, Tally()
     inputs = read_block(work, block, tally)
     with writing(work.block_path(block)) as archive:
-        sums = {
-            scenario.name: _compute_scenario(scenario, inputs, _Output(work, block, index, inputs, archive))
-            for index, scenario in enumerate(job.scenarios)
-        }
+        sums = {}
+        for index, scenario in enumerate(job.scenarios):
+            output = _Output(work, block, index, inputs, archive)
+            with output.chunks.listed_in(archive):
+                sums[scenario.name] = _compute_scenario(scenario, inputs, output)
         scenarios = {scenario.name: scenario for scenario in job.scenarios}
         for index, pair in enumerate(job.pairs):
             archive[f"pairs/{index}"] = on_common_land([(scenarios[name], sums[name]) for name in pair], inputs)
@@ -75,7 +76,7 @@ class _Output:
             inputs.band.cells[inputs.live],
             work.plan.rows * inputs.band.width,
             work.chunk_steps(index),
-            Destination(archive, str(index), work.zarr_path(index), block.band, work.folder),
+            work.chunks_of(block, index),
         )
 
     def write_steps(self, year: Timeline, flux: Array) -> None:
@@ -88,7 +89,6 @@ class _Output:
             self.archive[f"{self.index}/year/{year.first // 12}"] = self.inputs.on_land(annual)
 
     def finish(self, annual_sum: Array, **sums: Array) -> None:
-        self.chunks.finish()
         for name, values in sums.items():
             self.archive[f"{self.index}/{name}"] = values
         self.archive[f"{self.index}/annual_sum"] = self.inputs.on_land(annual_sum.astype(np.float32))

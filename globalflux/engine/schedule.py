@@ -8,7 +8,7 @@ from globalflux.engine.plan import Block
 from globalflux.engine.unpack import unpacked
 from globalflux.engine.work import Work
 from globalflux.store.archive import is_whole, reading
-from globalflux.store.chunks import zarr_chunks_are_intact
+from globalflux.store.chunks import chunks_are_intact
 
 
 def unfinished_blocks(work: Work) -> list[Block]:
@@ -20,7 +20,7 @@ def _is_finished(work: Work, block: Block) -> bool:
     if not is_whole(work.block_path(block)):
         return False
     with reading(work.block_path(block)) as archive:
-        return all(zarr_chunks_are_intact(archive, str(n), work.zarr_path(n)) for n in range(len(work.job.scenarios)))
+        return all(chunks_are_intact(archive, work.chunks_of(block, n)) for n in range(len(work.job.scenarios)))
 
 
 def block_tasks(work: Work, blocks: list[Block]) -> tuple[Task, dict[Block, Task]]:

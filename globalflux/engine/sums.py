@@ -48,16 +48,17 @@ class ZoneSums:
 
     def __call__(self, values: Array, covered: Array | None) -> Array:
         """The integral, the area with data and the area without, as (3, steps, zones)."""
+        if covered is None and not np.isnan(integral := self._integrate(values)).any():
+            return np.stack(np.broadcast_arrays(integral, self.live_km2, self.dead_km2))
         gaps = np.isnan(values)
-        if covered is None and not gaps.any():
-            return np.stack(np.broadcast_arrays(self._integrate(values), self.live_km2, self.dead_km2))
         integrate = self.integrator(gaps, covered)
         area = integrate(~gaps)
         lost = self._integrate(gaps) if covered is None else self.live_km2 - area
         return np.stack([integrate(values), area, np.maximum(self.dead_km2 + lost, 0)])
 
     def _integrate(self, values: Array) -> Array:
-        return (self.to_zones @ (self.to_parts @ values.T.astype(np.float64, order="C"))).T
+        parts = np.array([self.to_parts @ step.astype(np.float64) for step in values])
+        return (self.to_zones @ parts.T).T
 
 
 def _factored(zones: sparse.csc_array) -> tuple[sparse.csr_array, sparse.csr_array]:

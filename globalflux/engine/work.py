@@ -5,6 +5,7 @@ from pathlib import Path
 
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Block, Plan
+from globalflux.store.chunks import Destination
 from globalflux.store.formats.zarr import panoply_reads
 
 _THIN_BAND = 40_000  # cells
@@ -36,3 +37,8 @@ class Work:
 
     def zarr_path(self, index: int) -> Path:
         return self.folder / "zarr" / str(index)
+
+    def chunks_of(self, block: Block, index: int) -> Destination:
+        """Of the field of the scenario at this index."""
+        netcdf_file = self.folder / "netcdf" / f"{index}.{block.span}.{block.band}"
+        return Destination(str(index), netcdf_file, self.zarr_path(index), block.band, self.folder)

@@ -11,6 +11,7 @@ from globalflux.core.arrays import Array
 from globalflux.errors import InputError
 from globalflux.models.catalogue import CATALOGUE, Model, Parameters, find_model
 
+_CACHED_VALUES = 100_000
 _FEW_CELLS = 0.2  # beyond this share, picking them out costs more than it saves
 
 
@@ -48,7 +49,9 @@ class Blend:
         """`prepare` for arrays of (steps, cells). Most cells are upland alone, and need no blending."""
         shares = [share for share in (wetland, disturbed) if share is not None]
         mixed = np.flatnonzero(np.concatenate(shares).any(axis=0)) if shares else None
-        if mixed is None or len(mixed) > _FEW_CELLS * shares[0].shape[1]:
+        if mixed is None:
+            return partial(self._upland, drivers)
+        if len(mixed) > _FEW_CELLS * shares[0].shape[1]:
             return self.prepare(drivers, wetland, disturbed)
         blended = self.prepare(
             {name: values.take(mixed, axis=1, mode="clip") for name, values in drivers.items()},
@@ -56,10 +59,18 @@ class Blend:
         )
 
         def flux(parameters: Parameters) -> Array:
-            values = self.model.carbon(drivers, parameters)
+            values = self._upland(drivers, parameters)
             values[:, mixed] = blended(parameters)
             return values
 
+        return flux
+
+    def _upland(self, drivers: Mapping[str, Array], parameters: Parameters) -> Array:
+        """A few steps at a time, so that the equation's arrays stay in the processor's cache."""
+        flux: Array = np.empty(np.broadcast_shapes(*(values.shape for values in drivers.values())), np.float32)
+        count = max(1, _CACHED_VALUES // max(1, flux.shape[1]))
+        for steps in (slice(first, first + count) for first in range(0, len(flux), count)):
+            flux[steps] = self.model.carbon({name: values[steps] for name, values in drivers.items()}, parameters)
         return flux
 
 

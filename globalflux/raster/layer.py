@@ -22,7 +22,7 @@ from globalflux.raster.meaning.dates import Dates
 from globalflux.raster.meaning.statements import Statements
 from globalflux.raster.meaning.values import Impossible, Packing, decode
 
-READ_VALUES = 1_100_000  # at one go, unless the file's chunks are larger
+READ_VALUES = 3_400_000  # at one go, unless the file's chunks are larger
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +92,8 @@ class Layer:
         durations, rows = entries.durations(), np.searchsorted(slots, entries.slots)
         for piece, run, raw in self._stored_runs(entries, cells):
             values = self._decoded(piece, raw, entries, run, durations, cells, tally)
+            if not reduced and values.shape == result.shape:  # all at one go, so there is nothing to copy
+                return values.astype(dtype, copy=False)
             if not reduced:
                 result[rows[run.start] : rows[run.stop - 1] + 1] = values
                 continue
@@ -117,7 +119,7 @@ class Layer:
             previous, depth = piece, piece.cube.chunks[0]
             portion = depth * max(1, READ_VALUES // (piece.cube.values_held(selection) * depth))
             while start < stop:
-                end = min(stop, start + portion - entries.steps[start] % portion)
+                end = min(stop, start + portion - entries.steps[start] % depth)
                 steps = slice(int(entries.steps[start]), int(entries.steps[end - 1]) + 1)
                 with blamed_on(piece):
                     raw = piece.cube.read_cells(steps, selection)

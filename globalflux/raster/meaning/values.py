@@ -137,20 +137,21 @@ def decode(raw: Array, packing: Packing, factor: Array, offset: float, quantity:
     values: Array = raw.astype(precision, copy=not raw.flags.writeable)
     if not values.size:
         return values
-    for fill in packing.fills:
-        if abs(fill) <= np.finfo(precision).max:
-            np.copyto(values, np.nan, where=values == precision(fill))
-    scale, shift = packing.scale * factor, packing.offset * factor + offset
     low, high = _extremes(values)
+    for fill in (precision(each) for each in packing.fills if abs(each) <= np.finfo(precision).max):
+        if np.any((low <= fill) & (fill <= high)):
+            np.copyto(values, np.nan, where=values == fill)
+            low, high = _extremes(values)
+    scale, shift = packing.scale * factor, packing.offset * factor + offset
     with np.errstate(all="ignore"):
         ends = np.stack([low * scale + shift, high * scale + shift])
         least, most = np.fmin.reduce(ends, axis=None), np.fmax.reduce(ends, axis=None)
         doubtful = least < quantity.lowest or most > quantity.highest
         first, last = float(np.fmin.reduce(low, axis=None)), float(np.fmax.reduce(high, axis=None))
+        likely = [code for code in packing.likely_codes if first - 1 <= code <= last + 1]
         if (
             doubtful
-            or least < quantity.common[0]
-            or most > quantity.common[1]
+            or any(np.any(_is_uncommon(code * scale + shift, quantity)) for code in likely)
             or first < packing.valid[0]
             or last > packing.valid[1]
             or any(first <= code <= last for code in packing.codes)
@@ -165,6 +166,10 @@ def decode(raw: Array, packing: Packing, factor: Array, offset: float, quantity:
 
 def _extremes(values: Array) -> tuple[Array, Array]:
     return np.fmin.reduce(values, axis=1, keepdims=True), np.fmax.reduce(values, axis=1, keepdims=True)
+
+
+def _is_uncommon(values: Array, quantity: Quantity) -> Array:
+    return (values < quantity.common[0]) | (values > quantity.common[1])
 
 
 def _screen(
@@ -186,7 +191,7 @@ def _screen(
     count(outside, OUT_OF_RANGE)
     converted = values * scale.astype(values.dtype) + shift.astype(values.dtype)
     beyond = ((converted < quantity.lowest - _ROUNDING) | (converted > quantity.highest + _ROUNDING)) & ~outside
-    uncommon = ((converted < quantity.common[0]) | (converted > quantity.common[1])) & ~outside
+    uncommon = _is_uncommon(converted, quantity) & ~outside
     usual = (*_USUAL_FILLS, *modis.BYTE_CODES) if dtype == np.uint8 else _USUAL_FILLS
     filled = np.isin(values, packing.codes) & ~outside
     filled[beyond] |= _is_among(values[beyond], (*usual, *packing.likely_codes)) | (np.abs(values[beyond]) > _HUGE)

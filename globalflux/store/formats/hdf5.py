@@ -23,11 +23,12 @@ def shuffle(values: Array) -> Array:
 
 
 def unshuffle(content: Any, dtype: np.dtype[Any]) -> Array:
+    """Pairs of planes are joined into wider ones, which NumPy does twice as fast as it places single bytes."""
     planes = np.frombuffer(content, np.uint8).reshape(dtype.itemsize, -1)
-    values = np.empty(planes.shape[::-1], np.uint8)
-    for index, plane in enumerate(planes):
-        values[:, index] = plane
-    return values.reshape(-1).view(dtype)
+    while len(planes) > 1:
+        wider = np.multiply(planes[1::2], 256**planes.itemsize, dtype=f"<u{2 * planes.itemsize}")
+        planes = np.bitwise_or(wider, planes[::2], out=wider)
+    return planes[0].view(dtype)
 
 
 class Picker:
@@ -46,18 +47,19 @@ class Picker:
 
     def take(self, planes: Array, dtype: np.dtype[Any], out: Array) -> None:
         """From bytes of shape (item size, cells of the map)."""
-        compact = np.empty((len(planes), len(self.groups)), self.group_type)
-        for plane, kept in zip(planes, compact, strict=True):
-            plane.view(self.group_type).take(self.groups, out=kept, mode="clip")
+        compact = planes.view(self.group_type).take(self.groups, axis=1, mode="clip")
         unshuffle(compact, dtype).take(self.places, out=out, mode="clip")
 
     def filler(self, size: int) -> Callable[[Array], Array]:
         """A function from the cells' float32 values to the shuffled map, NaN elsewhere. It reuses one buffer."""
         planes = shuffle(np.full(size, np.nan, np.float32))
-        compact = np.full(len(self.groups) * self.group_type.itemsize, np.nan, np.float32)
+        padded = np.full(len(self.cells) + 1, np.nan, np.float32)
+        sources = np.full(len(self.groups) * self.group_type.itemsize, len(self.cells))  # the sea takes the last NaN
+        sources[self.places] = np.arange(len(self.cells))
 
         def fill(values: Array) -> Array:
-            compact[self.places] = values
+            padded[:-1] = values
+            compact = padded.take(sources, mode="clip")
             for plane, part in zip(planes.view(self.group_type), shuffle(compact).view(self.group_type), strict=True):
                 plane[self.groups] = part
             return planes
