@@ -1,15 +1,16 @@
-"""Make the inputs (about 10 GB with the outputs, kept for next time), run the benchmarks and print their figures."""
+"""Make the inputs (about 40 GB with the outputs, kept for next time), run the benchmarks and print their figures."""
 
 import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import clusters, grids, tables
+from benchmarks import clusters, grids, release, tables
 from globalflux.core.tasks import thread_count
 
 GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid, grids.rotated)
+CLUSTERS = (clusters.workers, clusters.last_stage, clusters.one_kilometre)
 TABLES = (tables.fitting, tables.million_rows, tables.hidden_weeks)
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*GRIDS, clusters.workers, *TABLES)}
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*GRIDS, release.against_release, *CLUSTERS, *TABLES)}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")

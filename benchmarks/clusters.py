@@ -1,11 +1,15 @@
-"""The main job on workers, against threads."""
+"""Jobs on workers: their speed against threads, and the work that more workers cannot share."""
 
 import filecmp
+import shutil
+import subprocess
 import sys
+import time
 from pathlib import Path
 
+import globalflux
 from benchmarks.grids import _job
-from benchmarks.measure import Command, measure
+from benchmarks.measure import Command, globalflux_command, measure
 
 
 def workers(work: Path) -> None:
@@ -20,3 +24,30 @@ def workers(work: Path) -> None:
             sys.exit(f"{name} differs between threads and workers")
     ratio = on_workers.seconds / on_threads.seconds
     print(f"  workers take {ratio:.2f} times as long; the field and tables are the same bytes")
+
+
+def last_stage(work: Path) -> None:
+    """The main job at 0.15 degrees, which has eleven times the cells, with GeoTIFF and report on two workers"""
+    job = _job("finer", work, grid=0.15, outputs={})
+    shutil.rmtree(job.out, ignore_errors=True)
+    line, arrivals = [str(each) for each in (*job.line, "--workers", 2)], {}
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            for block in job.out.glob(".globalflux/work-*/blocks/*.npz"):
+                arrivals.setdefault(block.name, time.perf_counter())
+            time.sleep(0.2)
+    if process.returncode:
+        sys.exit(f"This failed: {' '.join(line)}")
+    after, summed = time.perf_counter() - max(arrivals.values()), 2 * (max(arrivals.values()) - min(arrivals.values()))
+    print(f"  {len(arrivals)} blocks took {summed:.0f} worker seconds; after the last came {after:.1f} s more")
+    print(f"  that is {after / summed:.1%} of the workers' time")
+
+
+def one_kilometre(work: Path) -> None:
+    """The globe at 30 arc-seconds, from the built-in climate to Zarr, GeoTIFF and the report, on two workers"""
+    (recipe := work / "kilometre.yaml").write_text(f"grid: {1 / 120}\noutputs: {{formats: [zarr, geotiff]}}\n")
+    job = globalflux_command("933 million cells", work / "out/kilometre", "run", recipe, "--workers", 2)
+    measure(job, repeats=1)
+    sizes = (path.stat().st_size for path in job.out.rglob("*") if path.is_file())
+    total = globalflux.open_run(job.out).annual.query("zoning == 'global'").total_pgc.item()
+    print(f"  {total:.3f} Pg C a year, in {sum(sizes) / 1e9:.1f} GB of results")

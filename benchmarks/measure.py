@@ -13,15 +13,17 @@ _STOPWATCH = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(time.perf_counter() - start, peak / 1e6)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - start, peak / 1e6, used.ru_utime + used.ru_stime)
 """
 
 
 @dataclass(frozen=True)
 class Measure:
     seconds: float
-    megabytes: float
+    megabytes: float  # of the largest process
+    cpu_seconds: float
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,16 @@ def measure(*commands: Command, repeats: int = 3) -> list[Measure]:
     """The median wall time and highest peak memory of each. They take turns, so a machine's drift hits all alike."""
     rounds = [[_once(command) for command in commands] for _ in range(repeats)]
     results = [
-        Measure(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs))
+        Measure(
+            statistics.median(run.seconds for run in runs),
+            max(run.megabytes for run in runs),
+            statistics.median(run.cpu_seconds for run in runs),
+        )
         for runs in zip(*rounds, strict=True)
     ]
     for command, result in zip(commands, results, strict=True):
-        print(f"  {command.name:<52}{result.seconds:7.1f} s{result.megabytes:8.0f} MB", flush=True)
+        figures = f"{result.seconds:7.1f} s{result.cpu_seconds:7.1f} CPU s{result.megabytes:7.0f} MB"
+        print(f"  {command.name:<52}{figures}", flush=True)
     return results
 
 
@@ -48,7 +55,9 @@ def _once(command: Command) -> Measure:
     shutil.rmtree(command.out, ignore_errors=True)
     command.out.mkdir(parents=True)
     os.sync()  # or the last command's files are written to disk on this one's time
-    done = subprocess.run([sys.executable, "-c", _STOPWATCH, *map(str, command.line)], capture_output=True, text=True)
+    line = [sys.executable, "-c", _STOPWATCH, *map(str, command.line)]
+    # An installed package has its bytecode, so a checkout may keep its own.
+    done = subprocess.run(line, capture_output=True, text=True, env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""})
     if done.returncode:
         sys.exit(f"{command.name} failed:\n{done.stderr}")
     return Measure(*map(float, done.stdout.split()))
