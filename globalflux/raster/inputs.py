@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from globalflux.core import limits
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import LAND_FRACTION, PRECIPITATION, Quantity
 from globalflux.core.redaction import without_secrets
@@ -155,7 +156,9 @@ class Opener:
         else:
             patterns = source.path if isinstance(source.path, list) else [source.path]
             name = without_secrets(", ".join(patterns))
-            self.remember(origins := [file for pattern in patterns for file in self._files(pattern)])
+            origins = [file for pattern in patterns for file in self._files(pattern)]
+            limits.enforce(len(origins), limits.FILES, f"files of {key}", "Narrow the glob, or join the files by year.")
+            self.remember(origins)
         return open_layer(name, origins, source, quantity, key, self.notes, period=self.period)
 
 
