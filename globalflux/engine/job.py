@@ -1,6 +1,6 @@
 """A recipe with its inputs opened and checked: all that a worker needs to compute any block."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from globalflux.core.quantities import (
     LAND_FRACTION,
     QUANTITIES,
 )
+from globalflux.engine.change import Change, plan_change
 from globalflux.engine.extent import choose_domain, choose_timeline
 from globalflux.engine.pairs import review_pairs
 from globalflux.engine.scenarios import Scenario, make_scenario
@@ -40,6 +41,7 @@ class Job:
     formats: tuple[str, ...]
     pairs: tuple[tuple[str, str], ...] = ()  # the name of a scenario, and of the one that it is set against
     tracks_cover: bool = False  # whether some scenario is about land use
+    change: Change = field(default_factory=Change)
 
     @property
     def remembers_rain(self) -> bool:
@@ -99,6 +101,7 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     tracks_cover = any(entry.blends_land_use for entry in recipe.scenarios.values())
     job = Job(domain, timeline, drivers, land, zonings, scenarios, formats, pairs, tracks_cover)
     job = replace(job, scenarios=tuple(each.located(job.zones, recipe) for each in scenarios))
+    job = replace(job, change=plan_change(recipe, timeline, formats))
     review_pairs(pairs, {each.name: each for each in job.scenarios}, recipe, opener.notes)
     if job.remembers_rain and job.month_before() == timeline.first:
         opener.notes.assume("The precipitation has no month before the run's first, so that month stands in for it.")

@@ -85,7 +85,7 @@ class _Output:
         self.chunks.write(first, flux)
 
     def write_year(self, year: Timeline, annual: Array) -> None:
-        if "geotiff" in self.work.job.formats:
+        if "geotiff" in self.work.job.formats or self.work.job.change.needs_map_of(year.first // 12):
             self.archive[f"{self.index}/year/{year.first // 12}"] = self.inputs.on_land(annual)
 
     def finish(self, annual_sum: Array, **sums: Array) -> None:

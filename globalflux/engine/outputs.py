@@ -6,25 +6,24 @@ from pathlib import Path
 
 import numpy as np
 
-from globalflux.core.notes import Notes, Tally
+from globalflux.core.notes import Notes
 from globalflux.core.tasks import Runner, Task
+from globalflux.engine.band_summary import summarise_band
 from globalflux.engine.difference_maps import difference_map, difference_stems, usual_stem
 from globalflux.engine.field_styles import field_styles, write_field_styles
 from globalflux.engine.fields import LAND_AREA, Fields, field_files
 from globalflux.engine.gather import gather_totals, sum_span
 from globalflux.engine.job import Job
-from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block, Plan
 from globalflux.engine.schedule import block_tasks
 from globalflux.engine.tables import join_tables, table_files, table_tasks
 from globalflux.engine.totals import Totals
 from globalflux.engine.work import Work
-from globalflux.store.archive import reading
 from globalflux.store.formats.geotiff import is_resampled
 from globalflux.store.formats.zarr import NOT_FOR_PANOPLY, panoply_reads
 from globalflux.store.map_files import LAND, DerivedMap, MapFiles, map_files, write_maps
 from globalflux.store.palette import flux_palette
-from globalflux.store.summary import SUMMARY, flux_map, join_summary, load_band, write_piece
+from globalflux.store.summary import SUMMARY, join_summary
 
 
 def output_files(job: Job) -> list[str]:
@@ -79,7 +78,7 @@ class Outputs:
             of_span[block.span].append(task)
             of_band[block.band].append(task)
         spans = [Task(sum_span, work, span, self.scratch, after=own) for span, own in enumerate(of_span)]
-        bands = [Task(_summarise_band, work, n, self.summary_pieces[n], after=own) for n, own in enumerate(of_band)]
+        bands = [Task(summarise_band, work, n, self.summary_pieces[n], after=own) for n, own in enumerate(of_band)]
         others = [*self.fields.tile_tasks(work, blocks), *table_tasks(self.work.job, work, spans, self.scratch)]
         block_of = {task: block for block, task in blocks.items()}
         with self.fields.filling_netcdf() as ready:
@@ -113,21 +112,3 @@ class Outputs:
         largest_m2 = 1e6 * np.prod([factors.max() for factors in self.work.job.domain.grid.area_factors()])
         palette, about = flux_palette([np.array([0, largest_m2])]), {"title": f"{self.title}: land area"}
         return DerivedMap("land_area", attrs, "m2", [LAND], lambda km2: 1e6 * km2, palette, about, sea=0)
-
-
-def _summarise_band(work: Work, index: int, path: Path) -> Tally:
-    """A band's mean annual maps. Returns what was counted when its land and zones were read."""
-    job, years = work.job, len(work.job.timeline.whole_years)
-    members = {flux_map(scenario.name): str(number) for number, scenario in enumerate(job.scenarios)}
-    members |= {name: name for name in CLIMATE if name in job.drivers}
-    with reading(work.band_path(index)) as archive:
-        band, tally = load_band(archive, maps=[]), Tally(archive.json("tally"))
-    sums = {name: np.zeros(len(band.cells)) for name in members if years}
-    for span, months in enumerate(work.plan.spans):
-        if months.whole_years:
-            with reading(work.block_path(Block(span, index))) as archive:
-                for name, total in sums.items():
-                    total += archive[f"{members[name]}/annual_sum"]
-    maps = {name: (total / years).astype(np.float32) for name, total in sums.items()}
-    write_piece(path, replace(band, maps=maps, outside=None), job.domain.grid)
-    return tally

@@ -36,6 +36,27 @@ class Inputs(Strict):
     wetland_fraction: Share = Source(path=BUILTIN)
 
 
+class Reference(Strict):
+    temperature: Source
+    precipitation: Source
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, given: Any) -> Any:
+        if lower_case(given) == BUILTIN:
+            return {"temperature": BUILTIN, "precipitation": BUILTIN}
+        if not isinstance(given, Mapping | Reference):
+            raise ValueError(
+                "it is neither `builtin` nor two sources.\nWrite `to: {temperature: FILE, precipitation: FILE}`."
+            )
+        return given
+
+
+class Adjust(Strict):
+    to: Reference
+    period: Years
+
+
 class Region(Strict):
     west: float = Field(-180, ge=-360, le=360)
     east: float = Field(180, ge=-360, le=360)
@@ -49,9 +70,16 @@ class Region(Strict):
         return self
 
 
+class MemberOutputs(Strict):
+    formats: Annotated[list[Format], BeforeValidator(as_list)] | None = None  # by default the ensemble's
+    report: bool = False
+
+
 class Outputs(Strict):
     formats: Annotated[list[Format], BeforeValidator(as_list)] = ["netcdf", "geotiff"]
     report: bool = True
+    trend: bool | None = None  # by default, if the run is long enough
+    members: MemberOutputs | None = None
 
 
 class TableSource(Strict):
@@ -85,7 +113,10 @@ class Compare(Strict):
 class Recipe(Strict):
     title: str = "Soil respiration"
     inputs: Inputs = Inputs()
+    climates: dict[str, Inputs] | None = Field(None, min_length=1)
+    adjust: Adjust | None = None
     period: Years | None = None
+    periods: dict[str, Years] | None = None
     region: Region | None = None
     grid: float | None = Field(None, gt=0, le=90)
     zones: dict[str, ZoneSource] = {"biome": ZoneSource(path=BUILTIN)}
@@ -113,12 +144,21 @@ class Recipe(Strict):
         """The file and line of a key."""
         return self._document.place(path)
 
-    @field_validator("scenarios", "zones", mode="before")
+    @field_serializer("climates", mode="wrap")
+    def _own_keys(self, climates: dict[str, Inputs] | None, dump: Any) -> Any:
+        """A member's defaults would hide the recipe's `inputs` when the stored recipe is run again."""
+        return climates and {
+            name: {key: source for key, source in keys.items() if key in climates[name].model_fields_set}
+            for name, keys in dump(climates).items()
+        }
+
+    @field_validator("climates", "periods", "scenarios", "zones", mode="before")
     @classmethod
     def _usable_names(cls, entries: Any, info: ValidationInfo) -> Any:
         if not isinstance(entries, Mapping):
             return entries
-        most = limits.SCENARIOS if info.field_name == "scenarios" else limits.ZONINGS
+        ceilings = {"climates": limits.CLIMATES, "periods": limits.PERIODS, "scenarios": limits.SCENARIOS}
+        most = ceilings.get(str(info.field_name), limits.ZONINGS)
         limits.enforce(len(entries), most, "entries", "Split them over several recipes.")
         seen: dict[str, str] = {}
         for name in map(str, entries):

@@ -59,6 +59,19 @@ def flux_map(scenario: str) -> str:
     return f"flux/{scenario}"
 
 
+def period_map(scenario: str, period: str) -> str:
+    """The name of the same mean over one of the recipe's `periods`."""
+    return f"period/{scenario}\n{period}"  # no name holds a line break
+
+
+def trend_maps(scenario: str) -> tuple[str, str, str]:
+    """The names of its trend in g C m-2 yr-2, of the p-value, and of 1 where that is significant.
+
+    The last can be averaged over cells, which a p-value cannot.
+    """
+    return f"trend/{scenario}", f"trend_p/{scenario}", f"trend_significant/{scenario}"
+
+
 def page_factor(grid: Grid) -> int:
     """By how much a grid is coarsened to fit a page."""
     return math.ceil(max(grid.shape[1], 2 * grid.shape[0]) / _PAGE_COLUMNS)
