@@ -16,6 +16,7 @@ from globalflux.raster.regridding import DEEP_STRIP_VALUES
 BLOCK_SIZE = 13_000_000  # cell-months: four years of the half-degree globe
 _YEARS_IN_FULL_BLOCK = 3  # a band is narrow enough for so many; one year's arrays then stay near the cache
 _TOLERATED_READS = 3
+_WORTH_UNPACKING = 20  # blocks' worth of values that would be inflated needlessly
 _BLOCKS_FOR_DRAWS = 8
 _MOST_SUMS = 2_000_000  # in a block: months x zones x scenarios
 
@@ -56,9 +57,9 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
     layers = [layer for driver in job.drivers.values() for layer in driver.layers]
     heights = {math.ceil(height / math.ceil(height / tallest))}
     for layer in layers:
-        chunk = max(1, round(layer.chunks[1] / _source_rows(layer, job)))
+        chunk = max(1, round(layer.chunks[1] / source_rows(layer, job)))
         # So many chunks fit in a block with all their steps, or with all the run's months.
-        fitting = (block_size // (steps * chunk * width) for steps in (_steps_held(layer, all_years), 12 * all_years))
+        fitting = (block_size // (steps * chunk * width) for steps in (steps_held(layer, all_years), 12 * all_years))
         heights |= {chunk * n for n in (1, 2, 4, tallest // chunk, *fitting) if 0 < chunk * n <= tallest}
     shapes = [
         (rows, years)
@@ -68,7 +69,7 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
 
     def cost(shape: tuple[int, int]) -> tuple[float, int, int, int]:
         reads = sum(min(_times_read(layer, job, *shape), _TOLERATED_READS) for layer in layers)
-        held = max((_steps_held(layer, shape[1]) for layer in layers), default=1) * shape[0] * width
+        held = max((steps_held(layer, shape[1]) for layer in layers), default=1) * shape[0] * width
         return round(reads, 1), math.ceil(held / block_size), -shape[0], -shape[1]
 
     rows, years = min(shapes, key=cost)
@@ -78,33 +79,33 @@ def make_plan(job: Job, block_size: int = BLOCK_SIZE) -> Plan:
     return Plan(rows, years, bands, tuple(job.timeline.split(years)), block_size)
 
 
-def _source_rows(layer: Layer, job: Job) -> float:
+def source_rows(layer: Layer, job: Job) -> float:
     """How many of a layer's rows lie in one row of the run."""
     if isinstance(layer.grid, Mesh):
         return layer.grid.shape[0] / job.domain.grid.shape[0]
     return job.domain.grid.lat.step / layer.grid.lat.step
 
 
-def _steps_a_year(layer: Layer) -> int:
-    return 1 if layer.dates.kind == "yearly" else round(360 / (layer.dates.step_days or 30))
+def steps_a_year(layer: Layer) -> int:
+    return 1 if layer.dates.kind == "yearly" else max(1, round(360 / (layer.dates.step_days or 30)))
 
 
-def _steps_held(layer: Layer, years: int) -> int:
+def steps_held(layer: Layer, years: int) -> int:
     """A chunk's steps are read together, and only then reduced to months."""
-    return min(layer.chunks[0], years * max(_steps_a_year(layer), 1))
+    return min(layer.chunks[0], years * steps_a_year(layer))
 
 
 def _times_read(layer: Layer, job: Job, rows: int, years: int) -> float:
     """How often each of a layer's chunks is inflated, on average, by blocks of this shape."""
     depth, height, _ = layer.chunks
-    scale = _source_rows(layer, job)
+    scale = source_rows(layer, job)
     times = _overreach(max(1, round(rows * scale)), height, round(job.domain.grid.shape[0] * scale))
     if layer.dates.kind in ("monthly", "yearly"):
-        steps_a_year = _steps_a_year(layer)
-        times *= _overreach(years * steps_a_year, depth, math.ceil(job.timeline.count / 12) * steps_a_year)
+        steps = steps_a_year(layer)
+        times *= _overreach(years * steps, depth, math.ceil(job.timeline.count / 12) * steps)
     if scale > 1.01:  # a finer layer is read in strips, which cannot hold all of a large chunk
         cells = min(height, rows * scale) * min(layer.grid.shape[1], scale * job.domain.grid.shape[1])
-        times *= max(1, _steps_held(layer, years) * cells / DEEP_STRIP_VALUES)
+        times *= max(1, steps_held(layer, years) * cells / DEEP_STRIP_VALUES)
     return times
 
 
@@ -120,4 +121,4 @@ def needs_unpacking(layer: Layer, job: Job, plan: Plan) -> bool:
         return True
     times = _times_read(layer, job, plan.rows, plan.years)
     values = layer.grid.size * min(len(layer.dates.slots), job.timeline.count * 31)
-    return times > _TOLERATED_READS and (times - 1) * values > 20 * plan.block_size
+    return times > _TOLERATED_READS and (times - 1) * values > _WORTH_UNPACKING * plan.block_size

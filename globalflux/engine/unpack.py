@@ -13,11 +13,12 @@ from globalflux.core.atomic import atomic
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Plan, needs_unpacking
 from globalflux.raster.formats.cube import Cube
-from globalflux.raster.formats.header import StaysOpen, Window, assemble, chunk_corners
+from globalflux.raster.formats.header import Window, assemble, chunk_corners
 from globalflux.raster.formats.xarray import MemoryArray
 from globalflux.raster.inputs import Input
 from globalflux.raster.layer import Layer, Piece, blamed_on
 from globalflux.raster.regridding import overlap_of
+from globalflux.raster.smoothing import smoothing_grid
 from globalflux.raster.zones.classes import Classes
 
 PORTION_VALUES = 8_000_000
@@ -48,22 +49,35 @@ class Tile:
     def in_memory(self) -> bool:
         return isinstance(self.piece.cube.stored, MemoryArray)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(part.stop - part.start for part in self.window)
+
+    @property
+    def nbytes(self) -> int:
+        return math.prod(self.shape) * self.piece.cube.dtype.itemsize
+
     def unpack(self) -> None:
-        dtype, shape = self.piece.cube.dtype, tuple(part.stop - part.start for part in self.window)
+        dtype, shape = self.piece.cube.dtype, self.shape
         with atomic(self.path) as temporary, temporary.open("wb") as file:
             np.lib.format.write_array_header_1_0(file, {"descr": dtype.str, "fortran_order": False, "shape": shape})
-            for values in self._portions(shape):
+            for values in self._portions():
                 file.write(np.ascontiguousarray(values, dtype).data)
 
-    def _portions(self, shape: tuple[int, ...]) -> Iterator[Array]:
-        """Some steps at a time where the reader keeps its chunk, so that no second copy of that is held."""
-        cube, (steps, *area) = self.piece.cube, self.window
-        keeps_chunk = isinstance(cube.stored, StaysOpen) and len(cube.levels) == 1
-        count = max(1, PORTION_VALUES // math.prod(shape[1:])) if keeps_chunk else shape[0]
+    def _portions(self) -> Iterator[Array]:
+        """A part at a time where the reader keeps its chunk, so that no second copy of that is held."""
+        cube, shape, (steps, rows, columns) = self.piece.cube, self.shape, self.window
+        values = PORTION_VALUES if cube.keeps_chunk else math.prod(shape)
         with blamed_on(self.piece):
             cube = cube.opened()
-            for start in range(steps.start, steps.stop, count):
-                yield cube.read((slice(start, min(start + count, steps.stop)), *area))
+            for some_steps in _parts(steps, values // (shape[1] * shape[2])):
+                for some_rows in _parts(rows, values // shape[2]):
+                    yield cube.read((some_steps, some_rows, columns))
+
+
+def _parts(whole: slice, length: int) -> list[slice]:
+    starts = range(whole.start, whole.stop, max(1, length))
+    return [slice(start, min(start + starts.step, whole.stop)) for start in starts]
 
 
 def unpacked(job: Job, plan: Plan, folder: Path) -> tuple[Job, list[Tile]]:
@@ -83,16 +97,21 @@ def unpacked(job: Job, plan: Plan, folder: Path) -> tuple[Job, list[Tile]]:
         for name, each in job.zonings.items()
     }
     drivers = {name: swap(original) for name, original in job.drivers.items()}
+    references = {name: swap(original) for name, original in job.references.items()}
+    job = replace(job, adjustment=job.adjustment and replace(job.adjustment, references=references))
     return replace(job, drivers=drivers, land=swap(job.land), scenarios=scenarios, zonings=zonings), tiles
 
 
 def _tiled(layer: Layer, job: Job, plan: Plan, folder: Path, tiles: list[Tile]) -> Layer:
     dates = layer.dates
     # One slot more at each end serves the month before, and interpolation between years.
-    held, wanted = np.unique(dates.slots), dates.slot_of(job.timeline.months)
+    months = np.r_[job.timeline.months, job.adjustment.period.months] if job.adjustment else job.timeline.months
+    held, wanted = np.unique(dates.slots), dates.slot_of(months)
     first, last = np.clip(np.searchsorted(held, [wanted.min(), wanted.max()]) + np.array([-1, 1]), 0, len(held) - 1)
     needed = dates[(dates.slots >= held[first]) & (dates.slots <= held[last])]
-    rows, columns = overlap_of(layer, job.domain.grid).window()
+    adjusted = (job.drivers[name] for name in job.references if layer in job.drivers[name].layers)
+    grid = next((smoothing_grid(each, job.domain.grid) for each in adjusted), job.domain.grid)
+    rows, columns = overlap_of(layer, grid).window()
     pieces = list(layer.pieces)
     for index in np.unique(needed.pieces) if len(rows) and len(columns) else []:
         piece = pieces[index]

@@ -16,6 +16,7 @@ from globalflux.raster.formats.bands import BAND
 from globalflux.raster.formats.header import Header, PicksCells, StaysOpen, Stored, Variable, Window
 from globalflux.raster.formats.selection import Selection
 
+_SHRINKAGE = 4  # of a chunk that is compressed
 _LAST_OPENED: WeakKeyDictionary[Selection, tuple["Cube", "Cube"]] = WeakKeyDictionary()  # for all the steps of a block
 
 
@@ -35,6 +36,11 @@ class Cube:
     fills: tuple[float, ...] = ()
     chunk_bytes: int = 0  # of what the file inflates at one go, which may be more than `chunks` shows
 
+    @property
+    def keeps_chunk(self) -> bool:
+        """Whether, once `opened`, it gives many parts of a chunk for the price of one."""
+        return isinstance(self.stored, StaysOpen) and len(self.levels) == 1
+
     def opened(self) -> "Cube":
         return replace(self, stored=self.stored.opened()) if isinstance(self.stored, StaysOpen) else self
 
@@ -48,7 +54,12 @@ class Cube:
 
     def values_held(self, selection: Selection) -> int:
         """How many values of each step `read_cells` holds in memory."""
-        return len(selection.rows) if self._picker(selection) else selection.window_size
+        # The chunks are fetched before they are inflated, and those around a small region far outweigh it.
+        touched = math.prod(
+            (math.ceil(side.stop / size) - side.start // size) * size
+            for side, size in zip(selection.window, self.chunks[1:], strict=True)
+        )
+        return max(len(selection.rows) if self._picker(selection) else selection.window_size, touched // _SHRINKAGE)
 
     def _picker(self, selection: Selection) -> PicksCells | None:
         if self.axes == (0, 1, 2) and isinstance(self.stored, PicksCells) and self.stored.can_pick(selection):

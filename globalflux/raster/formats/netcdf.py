@@ -30,6 +30,7 @@ from globalflux.raster.formats.selection import Selection
 from globalflux.store.formats import hdf5
 
 _SMALLEST_DIRECT_CHUNK = 1024  # values; below this, Python's cost for each chunk outweighs the gain
+_UNSHUFFLED_AT_ONCE = 1 << 17  # values; their temporary copies stay in the cache
 _PICKERS: WeakKeyDictionary[Selection, hdf5.Picker] = WeakKeyDictionary()  # each serves all the steps of a block
 
 
@@ -55,8 +56,12 @@ class _ShuffledChunk:
     dtype: np.dtype[Any]
 
     def __getitem__(self, window: Window) -> Array:
-        planes = np.ascontiguousarray(self.planes[:, *window])
-        return hdf5.unshuffle(planes, self.dtype).reshape(planes.shape[1:])
+        part = self.planes[:, *window]
+        planes, values = part.reshape(len(part), -1), np.empty(part[0].size, self.dtype)
+        for start in range(0, len(values), _UNSHUFFLED_AT_ONCE):
+            some = slice(start, start + _UNSHUFFLED_AT_ONCE)
+            values[some] = hdf5.unshuffle(np.ascontiguousarray(planes[:, some]), self.dtype)
+        return values.reshape(part.shape[1:])
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ class Polygons:
     field: str
     fingerprint: str
     zones: tuple[str, ...]
+    vertices: int
 
     def entries(self, land: Land, grid: Grid) -> Iterator[Entries]:
         outlines = _outlines(self.path, self.layer, self.field, self.fingerprint)
@@ -125,8 +126,8 @@ def open_polygons(source: ZoneSource, key: str, opener: Opener) -> Polygons:
             f"{key}: {listing(wide, 5)} reaches most of the way around the globe. If it should cross 180 "
             "degrees, split it there."
         )
-    zones = tuple(outlines)
-    return Polygons(key, str(path), layer, named[0], fingerprint, zones)
+    vertices = sum(len(segments) for parts in outlines.values() for _, segments in parts)
+    return Polygons(key, str(path), layer, named[0], fingerprint, tuple(outlines), vertices)
 
 
 @functools.lru_cache(maxsize=4)

@@ -9,7 +9,7 @@ import rasterio
 import xarray as xr
 
 import globalflux
-from globalflux.engine import unpack
+from globalflux.engine import plan, unpack
 from globalflux.raster import layer, regridding
 from globalflux.raster.files import File
 from globalflux.raster.formats import gdal, netcdf
@@ -96,11 +96,12 @@ def test_one_chunk_is_fetched_equally_often_for_any_number_of_blocks_and_portion
         fetches = spy(monkeypatch, gdal, "_open")
     else:
         source, fetches = in_one_chunk(study, **storage), spy(monkeypatch, netcdf.DeflatedArray, "_fetch")
+    monkeypatch.setattr(plan, "_WORTH_UNPACKING", 1)
     counts = []
-    for rows in (6, 3):
-        monkeypatch.setattr(unpack, "PORTION_VALUES", rows * 1000)
+    for rows, values in ((6, 5_000), (5, 500)):
+        monkeypatch.setattr(unpack, "PORTION_VALUES", values)
         fetches.clear()
-        assert study.totals(source, 80, block_size=rows * 12 * 36) == expected(STEADY_RAIN)
+        assert study.totals(source, 80, block_size=rows * 36 * 36) == expected(STEADY_RAIN)
         counts.append(len(fetches))
     assert counts[0] == counts[1] < 6
 
@@ -117,3 +118,13 @@ def test_a_part_of_a_large_chunk_takes_no_second_copy_of_it(study):
         assert tracemalloc.get_traced_memory()[1] < 1.2 * values.nbytes
     finally:
         tracemalloc.stop()
+
+
+def test_a_small_region_fetches_few_whole_maps_at_a_time(study, monkeypatch):
+    data = climate(2, step=5)
+    path = study.save(data.tas, encoding={"tas": {"zlib": True, "chunksizes": (1, 36, 72)}})
+    monkeypatch.setattr(layer, "READ_VALUES", 36 * 72)
+    fetches = spy(monkeypatch, netcdf.DeflatedArray, "_fetch")
+    found = study.totals(path, 80, region={"west": 0, "east": 10, "south": 0, "north": 10})
+    assert found == expected(data.assign(pr=80).sel(lat=slice(10, 0), lon=slice(0, 10)))
+    assert max(window[0].stop - window[0].start for _, window in fetches) == 4
