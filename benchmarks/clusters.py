@@ -7,6 +7,8 @@ import sys
 import time
 from pathlib import Path
 
+import h5py
+
 import globalflux
 from benchmarks.grids import _job
 from benchmarks.measure import Command, globalflux_command, measure
@@ -19,11 +21,10 @@ def workers(work: Path) -> None:
         Command(threads.name, ["env", "DASK_NUM_WORKERS=2", *threads.line], threads.out),
         Command(processes.name, [*processes.line, "--workers", 2], processes.out),
     )
-    for name in ("baseline.nc", "monthly.csv", "annual.csv"):
-        if not filecmp.cmp(threads.out / name, processes.out / name, shallow=False):
-            sys.exit(f"{name} differs between threads and workers")
+    if not _same_results(threads.out, processes.out):
+        sys.exit("the results on workers differ from those on threads")
     ratio = on_workers.seconds / on_threads.seconds
-    print(f"  workers take {ratio:.2f} times as long; the field and tables are the same bytes")
+    print(f"  workers take {ratio:.2f} times as long; the field and tables are identical")
 
 
 def last_stage(work: Path) -> None:
@@ -51,3 +52,14 @@ def one_kilometre(work: Path) -> None:
     sizes = (path.stat().st_size for path in job.out.rglob("*") if path.is_file())
     total = globalflux.open_run(job.out).annual.query("zoning == 'global'").total_pgc.item()
     print(f"  {total:.3f} Pg C a year, in {sum(sizes) / 1e9:.1f} GB of results")
+
+
+def _same_results(first: Path, second: Path) -> bool:
+    """The field by its values, since ISA-L now and then deflates the same chunk to other bytes."""
+    with h5py.File(first / "baseline.nc") as one, h5py.File(second / "baseline.nc") as other:
+        a, b = one["soil_respiration"], other["soil_respiration"]
+        same_field = all(
+            a[start : start + 12].tobytes() == b[start : start + 12].tobytes() for start in range(0, len(a), 12)
+        )
+    tables = ("monthly.csv", "annual.csv")
+    return same_field and all(filecmp.cmp(first / name, second / name, shallow=False) for name in tables)

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+import rasterio
 import xarray as xr
 
 import globalflux
@@ -37,7 +38,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs glibc 
 def recipe(study):
     scenarios = {"baseline": {}, "annual": {"model": "raich-schlesinger"}}
     return study.recipe(
-        climate(3, step=10), land=fraction(5), wetland=0.1, scenarios=scenarios, formats=["netcdf", "zarr"]
+        climate(3, step=10), land=fraction(5), wetland=0.1, scenarios=scenarios, formats=["netcdf", "zarr", "geotiff"]
     )
 
 
@@ -51,6 +52,9 @@ def assert_same(result, reference):
     for name in reference.scenarios:
         xr.testing.assert_identical(result.open(name), reference.open(name))
         xr.testing.assert_identical(*(xr.open_zarr(each.path / f"{name}.zarr") for each in (result, reference)))
+        tiff = f"{name}_annual.tif"
+        with rasterio.open(result.path / tiff) as found, rasterio.open(reference.path / tiff) as expected:
+            np.testing.assert_array_equal(found.read(), expected.read())
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +95,25 @@ def test_local_workers_serve_several_runs_on_loopback_and_are_shut_down(study, r
     assert sum(line.startswith("http://127.0.0.1:") for line in caplog.messages) == 1
     assert dict(os.environ) == environment
     assert_same(run(study, recipe), reference)
+
+
+def test_ctrl_c_while_local_workers_start(study, monkeypatch):
+    original, started = distributed.LocalCluster, []
+
+    def interrupted(**options):
+        time.sleep(0.2)
+        os.kill(os.getpid(), signal.SIGINT)
+        started.append(original(**options | {"n_workers": 0}))
+        return started[0]
+
+    monkeypatch.setattr(distributed, "LocalCluster", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), connect(choose_target(1, None, None), study.folder):
+            pass
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert started[0].status.name == "closed"
 
 
 def test_an_address_and_relative_paths(study, recipe, own, monkeypatch):
@@ -211,7 +234,7 @@ def test_a_lost_scheduler_is_named_and_the_run_carries_on(study, recipe, doomed,
 def test_no_array_travels_in_the_graph(study):
     data = climate(10, step=3)
     recipe = study.recipe(0, 0, land="builtin", inputs={"temperature": data.tas, "precipitation": data.pr})
-    _, _, job, plan = run_module.prepare(recipe, None, None, None, 100_000)
+    _, job, plan = run_module.prepare(run_module.load_recipe(recipe, {}, {}), 100_000)
     _, blocks = block_tasks(Work(job, plan, study.folder), plan.blocks)
     assert len(pickle.dumps(dask_graph(list(blocks.values())))) < data.tas.nbytes / 10
 

@@ -55,8 +55,8 @@ def run(recipe, out, **options):
 
 
 def contents(folder):
-    """Every result's bytes, but for the one that holds the time of day."""
-    files = [path for path in folder.rglob("*") if path.is_file() and ".globalflux" not in path.parts]
+    """Every result's bytes, but for the one that holds the time of day. Hidden folders hold no results."""
+    files = [path for path in folder.rglob("*") if path.is_file() and "/.globalflux" not in path.as_posix()]
     return {str(path.relative_to(folder)): path.read_bytes() for path in files if path.name != "run.json"}
 
 
@@ -81,10 +81,10 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
 def test_a_killed_run_carries_on(study, recipe, computed, where):
     out = study.path("out")
     assert killed(recipe, out, *where).returncode == -signal.SIGKILL
-    assert (out / "run.json").exists() == (where[1] == "Publication._clear")
+    assert (published := (out / "run.json").exists()) == (where[1] == "Publication._clear")
     left, done = contents(out), len(list(out.glob(".globalflux/work-*/blocks/*.npz")))
     run(recipe, out)
-    assert len(computed) == BLOCKS - done < BLOCKS
+    assert len(computed) == (0 if published else BLOCKS - done) < BLOCKS
     undisturbed = contents(run(recipe, study.path("clean")).path)
     assert contents(out) == undisturbed
     assert left.items() <= undisturbed.items(), "whatever was visible was whole"

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, cast
 
@@ -25,8 +26,10 @@ def start_processes(profile: Profile, stack: ExitStack) -> Any:
     defaults = {"n_workers": profile.jobs, "threads_per_worker": 1, "silence_logs": logging.CRITICAL}
     closed = {"host": LOOPBACK, "dashboard_address": ANY_LOCAL_PORT, "worker_dashboard_address": None}
     stack.enter_context(_environment({}))  # dask leaves its workers' settings in this process's environment
+    options = defaults | profile.options | closed
     try:
-        return stack.enter_context(distributed.LocalCluster(**defaults | profile.options | closed))
+        with ThreadPoolExecutor(1) as pool:  # so that Ctrl-C waits for it: a half-started cluster cannot be shut down
+            return pool.submit(lambda: stack.enter_context(distributed.LocalCluster(**options))).result()
     except (RuntimeError, OSError) as error:
         raise ClusterError(
             f"the workers could not start: {error.__cause__ or error}\n"
