@@ -99,6 +99,7 @@ NPP = Quantity(
 CARBON_FIELD = Quantity("flux", "g C m-2", units.carbon_flow, -1e18, 1e18, _CARBON_UNITS, ("soil_respiration",))
 
 _DRIVERS = (TEMPERATURE, PRECIPITATION, SOIL_TEMPERATURE, SOIL_WATER, LAI, POROSITY)
+DRIVERS = tuple(each.name for each in _DRIVERS)
 QUANTITIES = {each.name: each for each in (*_DRIVERS, LAND_FRACTION, WETLAND_FRACTION, DISTURBED_FRACTION, NPP)}
 TABLE_QUANTITIES = {
     each.name: each

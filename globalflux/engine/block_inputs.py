@@ -1,15 +1,19 @@
 """What one block reads: its drivers, shares and changes of climate, on the land of its band."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Tally
 from globalflux.core.quantities import PRECIPITATION, PRECIPITATION_FACTOR
+from globalflux.engine.band_climate import BandClimate
 from globalflux.engine.coverage import Coverage, run_land
 from globalflux.engine.fixed_maps import share_values
 from globalflux.engine.job import Job
+from globalflux.engine.monthly_means import needs_means
 from globalflux.engine.plan import Block
 from globalflux.engine.sums import ZoneSums
 from globalflux.engine.work import Work
@@ -33,6 +37,7 @@ class BlockInputs:
     band: Band
     live: Array
     drivers: dict[str, Array]  # by name, on the live cells
+    means: dict[str, Array]  # by name, for each calendar month of the drivers that some scenario holds
     changes: dict[str, Array]  # by key, on the live cells; a plain number is one row of one cell
     shares: dict[str, Array]  # by key, on all the land
     coverage: Coverage
@@ -73,33 +78,41 @@ def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
         band, usual_masks = load_band(archive), archive.json("masks")
     grid = job.domain.inside.rows(band.rows)
     gaps: Gaps = {}
+    climate = BandClimate.load(work.climate_path(block.band)) if needs_means(job) else BandClimate()
+    if block.span == 0:
+        tally.update(climate.tally)
 
-    def read(name: str, given: Input, months: Array, cells: Array) -> dict[str, Array]:
+    def read(name: str, given: Input, months: Array, values_in: Callable[[Array], Array]) -> dict[str, Array]:
         if not (job.remembers_rain and given.quantity in (PRECIPITATION, PRECIPITATION_FACTOR)):
-            return {name: driver_values(given, months, grid, cells, tally, gaps)}
+            return {name: values_in(months)}
         before = job.month_before(given) if block.span == 0 else span.first - 1
-        values = driver_values(given, np.r_[before, months], grid, cells, tally, gaps)
+        values = values_in(np.r_[before, months])
         return {name: values[1:], PREVIOUS + name: values[:-1]}
 
     drivers: dict[str, Array] = {}
     for name, driver in job.drivers.items():
-        drivers |= read(name, driver, span.months, band.cells)
+        drivers |= read(name, driver, span.months, partial(climate.read, job, name, band=band, tally=tally, gaps=gaps))
     has_data = {name: _has_data(values) for name, values in drivers.items()}
     needs = {each.blend.model.drivers for each in job.scenarios}
     live = np.any([np.all([has_data[name] for name in names], axis=0) for names in needs], axis=0)
+    means = climate.means
     if not live.all():
+        means = {name: values.compress(live, axis=1) for name, values in means.items()}
         for name, values in drivers.items():
             drivers[name] = values.compress(live, axis=1)
     _count_zeros(job, drivers, tally)
     changes: dict[str, Array] = {}
     for key, change in job.changes.items():
         cells = band.cells[live] if change.terms else np.zeros(1, int)
-        changes |= read(key, change, STATIC if change.static else span.months, cells)
+        values_in = partial(driver_values, change, grid=grid, cells=cells, tally=tally, gaps=gaps)
+        changes |= read(key, change, STATIC if change.static else span.months, values_in)
     land, layers = run_land(job, grid, Tally()), {layer.key: layer for layer in job.layers}
-    with_data = land.within(*(Mask(layers[key], tuple(slots)) for key, slots in usual_masks.values()))
+    masks = [Mask(layers[key], tuple(slots)) for key, slots in usual_masks.values()]
+    with_data = land.within(*masks)
     shares = {
         key: band.maps[key][None] if share.static else share_values(share, span.months, land, with_data, band, tally)
         for key, share in job.shares.items()
     }
-    coverage = Coverage(job, band, land, gaps, list(usual_masks), live)
-    return BlockInputs(span, band, live, drivers, changes, shares, coverage, ZoneSums(band, live))
+    unchanging = [mask for mask in masks if any(mask.layer in each.layers for each in job.references.values())]
+    coverage = Coverage(job, band, land.within(*unchanging), gaps, list(usual_masks), live)
+    return BlockInputs(span, band, live, drivers, means, changes, shares, coverage, ZoneSums(band, live))

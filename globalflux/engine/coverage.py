@@ -26,6 +26,7 @@ Masks = dict[str, Mask]  # under a name that is the same for the same gaps
 def run_land(job: Job, grid: Grid, tally: Tally) -> Land:
     """All the land of some rows of a run. Beyond a climate's mesh is no part of the run, as beyond any grid."""
     climate = [layer for driver in job.drivers.values() for layer in driver.layers][:1]
+    climate += [layer for reference in job.references.values() for layer in reference.layers][:1]
     return Land(job.land, tally, grid, tuple(Mask(layer) for layer in climate if isinstance(layer.grid, Mesh)))
 
 

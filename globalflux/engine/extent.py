@@ -18,11 +18,21 @@ from globalflux.recipe.schema import Recipe
 _DEFAULT_DEGREES = 0.5
 
 
-def choose_domain(recipe: Recipe, drivers: list[Input], land: Input, maps: list[Input], notes: Notes) -> Domain:
+def choose_domain(
+    recipe: Recipe, drivers: list[Input], adjusted: list[Input], land: Input, maps: list[Input], notes: Notes
+) -> Domain:
+    """Among the `drivers`, references stand in for the `adjusted` ones, which only bound the run."""
     climate = [layer for each in drivers for layer in each.layers]
     own = climate[0].grid if climate else Grid.globe(recipe.grid or _DEFAULT_DEGREES)
     mesh, own = (own, own.cover(recipe.grid)) if isinstance(own, Mesh) else (None, own)
     boxes = [] if recipe.region is None else [box(**recipe.region.model_dump())]
+    for layer in (layer for each in adjusted for layer in each.layers):
+        boxes.append(extent := layer.grid.cover() if isinstance(layer.grid, Mesh) else layer.grid)
+        if Overlap.of(extent, own).empty:
+            raise InputError(
+                f"{layer.key} ({layer.grid.describe()}) does not overlap adjust.to ({own.describe()}).\n"
+                "Give a reference for the same region."
+            )
     domain = make_domain(Grid.globe(recipe.grid), own, *boxes) if recipe.grid else make_domain(own, *boxes)
     check_region_size(*domain.grid.shape, f"the run's grid of {domain.grid.degrees:g} degrees")
     for layer in climate + [layer for each in (land, *maps) for layer in each.layers]:

@@ -52,11 +52,15 @@ def _zones(job: Job, land: Land, cells: Array) -> sparse.csc_array:
 
 
 def _first_masks(job: Job, land: Land, cells: Array) -> Masks:
+    """An adjusted driver has data wherever its reference has."""
     gaps: Gaps = {}
-    for driver in job.drivers.values():
+    masks: Masks = {}
+    for name, driver in (job.drivers | job.references).items():
+        month = job.adjustment.period.first if job.adjustment and name in job.references else job.timeline.first
         if not all(fills_cells(layer, land.extent) for layer in driver.layers):
-            driver_values(driver, job.timeline.months[:1], land.extent, cells, Tally(), gaps)
-    return masks_in(job.timeline.first, job.drivers.values(), gaps, land)
+            driver_values(driver, np.array([month]), land.extent, cells, Tally(), gaps)
+            masks |= masks_in(month, [driver], gaps, land)
+    return masks
 
 
 def _cut_to(with_data: Land, band: Band, job: Job) -> Band:

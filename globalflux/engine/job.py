@@ -9,10 +9,11 @@ from globalflux.core.quantities import (
     LAND_FRACTION,
     QUANTITIES,
 )
+from globalflux.engine.adjustment import Adjustment, open_adjustment
 from globalflux.engine.change import Change, plan_change
 from globalflux.engine.extent import choose_domain, choose_timeline
 from globalflux.engine.pairs import review_pairs
-from globalflux.engine.scenarios import Scenario, make_scenario
+from globalflux.engine.scenarios import Scenario, make_scenario, review_held
 from globalflux.errors import InputError
 from globalflux.grid.domain import Domain
 from globalflux.grid.months import Timeline
@@ -42,6 +43,17 @@ class Job:
     pairs: tuple[tuple[str, str], ...] = ()  # the name of a scenario, and of the one that it is set against
     tracks_cover: bool = False  # whether some scenario is about land use
     change: Change = field(default_factory=Change)
+    adjustment: Adjustment | None = None
+
+    @property
+    def references(self) -> dict[str, Input]:
+        """What the drivers of these names are adjusted to."""
+        return self.adjustment.references if self.adjustment else {}
+
+    @property
+    def averaged(self) -> list[str]:
+        """The drivers whose monthly means over the run some scenario needs."""
+        return [name for name in self.drivers if any(name in each.held for each in self.scenarios)]
 
     @property
     def remembers_rain(self) -> bool:
@@ -65,7 +77,8 @@ class Job:
 
     @property
     def inputs(self) -> list[Input]:
-        return [*self.drivers.values(), self.land, *self.shares.values(), *self.changes.values()]
+        climate = [*self.drivers.values(), *self.references.values()]
+        return [*climate, self.land, *self.shares.values(), *self.changes.values()]
 
     @property
     def layers(self) -> list[Layer]:
@@ -92,7 +105,10 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     land = opener.open(recipe.inputs.land_fraction, LAND_FRACTION, "inputs.land_fraction")
     maps = list(dict.fromkeys(one for each in scenarios for one in (*each.cover.inputs, *each.changes.values())))
     ramps = [step.over for each in scenarios for step in each.cover.conversions if step.over]
-    domain = choose_domain(recipe, list(drivers.values()), land, maps, opener.notes)
+    adjustment = open_adjustment(recipe.adjust, drivers, opener) if recipe.adjust else None
+    references = adjustment.references if adjustment else {}
+    adjusted = [drivers[name] for name in references]
+    domain = choose_domain(recipe, list((drivers | references).values()), adjusted, land, maps, opener.notes)
     timeline = choose_timeline(recipe.period, list(drivers.values()), maps, ramps, opener.notes)
     zonings: dict[str, Zoning] = {BELT_ZONING: Belts()}
     for name, source in recipe.zones.items():
@@ -100,8 +116,9 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     formats, pairs = tuple(dict.fromkeys(recipe.outputs.formats)), pairs_of(recipe.scenarios)
     tracks_cover = any(entry.blends_land_use for entry in recipe.scenarios.values())
     job = Job(domain, timeline, drivers, land, zonings, scenarios, formats, pairs, tracks_cover)
-    job = replace(job, scenarios=tuple(each.located(job.zones, recipe) for each in scenarios))
-    job = replace(job, change=plan_change(recipe, timeline, formats))
+    job = replace(job, scenarios=tuple(each.located(job.zones, recipe) for each in scenarios), adjustment=adjustment)
+    review_held(job.scenarios, drivers, timeline, opener.notes)
+    job = replace(job, change=plan_change(recipe, timeline, job.scenarios, drivers, opener.notes))
     review_pairs(pairs, {each.name: each for each in job.scenarios}, recipe, opener.notes)
     if job.remembers_rain and job.month_before() == timeline.first:
         opener.notes.assume("The precipitation has no month before the run's first, so that month stands in for it.")

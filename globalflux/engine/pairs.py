@@ -19,7 +19,7 @@ def review_pairs(
                 "therefore not the effect of land use: most of it may come from the parameters. For land use alone, "
                 f"set {blended} against a scenario that is like {plain} and has `disturbed_fraction: 0`."
             )
-        elif entry.like != against and len(kinds := _differences(scenarios[name], scenarios[against])) > 1:
+        elif entry.like != against and len(kinds := differences_between(scenarios[name], scenarios[against])) > 1:
             notes.warn(
                 f"{pair}, but they differ in {' and '.join(kinds)} at once. To see one effect alone, name another "
                 f"scenario in `against`. If all of it is meant, write `like: {against}`."
@@ -31,13 +31,13 @@ def _mixes_parameter_sets(blended: ScenarioEntry, plain: ScenarioEntry) -> bool:
     return blended.blends_land_use and not plain.blends_land_use and plain.parameters not in ("natural", "disturbed")
 
 
-def _differences(one: Scenario, other: Scenario) -> list[str]:
+def differences_between(one: Scenario, other: Scenario) -> list[str]:
     both_have_wetlands = one.blend.model.wetland_model and other.blend.model.wetland_model
     differs = {
         "the model or its parameters": one.blend != other.blend,
         "the wetlands": both_have_wetlands and one.cover.wetland is not other.cover.wetland,
         "land use": one.cover.disturbed is not other.cover.disturbed or _steps(one) != _steps(other),
-        "the climate": one.changes != other.changes,
+        "the climate": (one.changes, one.held) != (other.changes, other.held),
     }
     return [kind for kind, found in differs.items() if found]
 

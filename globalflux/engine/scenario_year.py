@@ -57,6 +57,9 @@ class ScenarioYear:
     def _driver(self, name: str) -> Array:
         inputs, changes = self.inputs, self.scenario.changes
         values = inputs.drivers[name][self.year.within(inputs.span)]
+        if (own := name.removeprefix(PREVIOUS)) in self.scenario.held:
+            months = self.year.months if own == name else self.year.months - 1
+            values = np.where(np.isnan(values), values, inputs.means[own][months % 12])  # a gap stays a gap
         if name.endswith("temperature") and (change := changes.get("temperature_change")):
             return values + inputs.during(self.year, inputs.changes[change.key])
         if name.endswith("precipitation") and (factor := changes.get("precipitation_factor")):

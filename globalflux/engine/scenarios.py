@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from globalflux.core import limits
+from globalflux.core.notes import Notes
 from globalflux.core.quantities import (
     DISTURBED_FRACTION,
+    DRIVERS,
     PRECIPITATION_FACTOR,
     TEMPERATURE_CHANGE,
     WETLAND_FRACTION,
@@ -13,6 +15,7 @@ from globalflux.core.quantities import (
 )
 from globalflux.engine.cover import Conversion, Cover, dotted
 from globalflux.errors import InputError
+from globalflux.grid.months import Timeline
 from globalflux.models import Blend, find_model, make_blend
 from globalflux.models.catalogue import Model, Parameters
 from globalflux.models.fit_file import Fit, choose_group, is_fit_file, read_fit
@@ -31,6 +34,7 @@ class Scenario:
     cover: Cover
     changes: dict[str, Input]  # the recipe's temperature_change and precipitation_factor, where they change anything
     fitted: Fit | None
+    held: tuple[str, ...] = ()  # the drivers that stay at the mean of each calendar month
 
     @property
     def draws(self) -> tuple[Parameters, ...]:
@@ -69,7 +73,20 @@ def make_scenario(name: str, recipe: Recipe, opener: Opener) -> Scenario:
             f"{key}: model {blend.model.name} describes one site; here its parameters are spread over a region."
         )
     cover, changes = _open_cover(name, blend.model, recipe, opener), _open_changes(name, blend.model, recipe, opener)
-    return Scenario(name, blend, cover, changes, fitted)
+    return Scenario(name, blend, cover, changes, fitted, tuple(each for each in DRIVERS if each in (entry.hold or ())))
+
+
+def review_held(scenarios: tuple[Scenario, ...], drivers: dict[str, Input], timeline: Timeline, notes: Notes) -> None:
+    for scenario in scenarios:
+        model = scenario.blend.model
+        for name in scenario.held:
+            if name not in (each.removeprefix("previous_") for each in model.drivers):
+                reason = f"model {model.name} takes no {name}"
+            elif timeline.count <= 12 or all(layer.dates.span is None for layer in drivers[name].layers):
+                reason = f"the {name} is the same in every year of the run"
+            else:
+                continue
+            notes.warn(f"scenarios.{scenario.name}: {reason}, so holding it has no effect.")
 
 
 def _open_own(name: str, quantity: Quantity, recipe: Recipe, opener: Opener) -> Input | None:

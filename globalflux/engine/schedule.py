@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from globalflux.core.tasks import Task, shared
 from globalflux.engine import fixed_maps, kernel
+from globalflux.engine.monthly_means import means_task, needs_means
 from globalflux.engine.plan import Block
 from globalflux.engine.unpack import unpacked
 from globalflux.engine.work import Work
@@ -32,6 +33,9 @@ def block_tasks(work: Work, blocks: list[Block]) -> tuple[Task, dict[Block, Task
             tile.unpack()
     ready = shared(replace(work, job=job), after=[Task(tile.unpack) for tile in tiles if not tile.in_memory])
     bands = {index: Task(_band, ready, index) for index in {block.band for block in blocks}}
+    for index, land in bands.items():
+        if needs_means(job) and not is_whole(work.climate_path(index)):
+            bands[index] = means_task(work, ready, index, land)
     return ready, {block: Task(kernel.compute_block, ready, block, after=[bands[block.band]]) for block in blocks}
 
 

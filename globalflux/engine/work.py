@@ -32,6 +32,9 @@ class Work:
     def band_path(self, band: int) -> Path:
         return self.folder / "bands" / f"{band}.npz"
 
+    def climate_path(self, band: int) -> Path:
+        return self.folder / "climates" / f"{band}.npz"
+
     def block_path(self, block: Block) -> Path:
         return self.folder / "blocks" / f"{block.span}.{block.band}.npz"
 

@@ -19,7 +19,7 @@ from pydantic import (
 )
 
 from globalflux.core import limits
-from globalflux.core.quantities import CONVERTED_SHARE, PRECIPITATION_FACTOR, TEMPERATURE_CHANGE, Quantity
+from globalflux.core.quantities import CONVERTED_SHARE, DRIVERS, PRECIPITATION_FACTOR, TEMPERATURE_CHANGE, Quantity
 from globalflux.errors import InputError, suggest
 from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
@@ -75,9 +75,16 @@ def _known_cover(name: str) -> str:
     return name
 
 
+def _known_driver(name: str) -> str:
+    if name not in DRIVERS:
+        raise ValueError(f"'{name}' is no driver.\n{suggest(name, DRIVERS)}")
+    return name
+
+
 Years = Annotated[tuple[int, int], BeforeValidator(_two_years), AfterValidator(_in_order)]
 Share = Annotated[Source, BeforeValidator(_no_percent), _within(CONVERTED_SHARE)]
 Cover = Annotated[str, BeforeValidator(lower_case), AfterValidator(_known_cover)]
+Driver = Annotated[str, BeforeValidator(lower_case), AfterValidator(_known_driver)]
 ZoneNames = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
 
 
@@ -106,6 +113,7 @@ class ScenarioEntry(Strict):
     convert: Annotated[list[ConversionEntry], BeforeValidator(as_list)] | None = None
     temperature_change: Annotated[Source, _within(TEMPERATURE_CHANGE)] = Source(path=0)
     precipitation_factor: Annotated[Source, _within(PRECIPITATION_FACTOR)] = Source(path=1)
+    hold: Annotated[list[Driver], BeforeValidator(as_list)] | None = None
 
     @field_validator("model")
     @classmethod

@@ -134,6 +134,13 @@ class Recipe(Strict):
         recipe._document = document
         return recipe
 
+    @property
+    def years_read(self) -> tuple[int, int] | None:
+        """The first and last year that the run can need, if it has a `period`."""
+        if self.period is None or self.adjust is None:
+            return self.period
+        return min(self.period[0], self.adjust.period[0]), max(self.period[1], self.adjust.period[1])
+
     def written_at(self, scenario: str, key: str) -> KeyPath:
         """Where a scenario's key stands: in that scenario, or in the one that it inherits the key from."""
         written = self._document.data.get("scenarios", {})
