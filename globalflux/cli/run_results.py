@@ -1,11 +1,13 @@
 """What a finished run prints."""
 
 import math
+import textwrap
 
 import pandas as pd
 
 from globalflux.cli.terminal import print_table, say
 from globalflux.core.text import figure, signed, signed_percent, with_interval
+from globalflux.store.change import level_caveat, period_labels
 from globalflux.store.differences import mean_differences, yearly_differences
 from globalflux.store.result import Result
 
@@ -17,8 +19,16 @@ def print_results(result: Result) -> None:
     _print_totals(result)
     if not (yearly := yearly_differences(result)).empty:
         means = mean_differences(yearly)
-        _print_pairs(means[means.zoning == "global"], yearly.year.dropna())
-        _print_zones(means[means.zoning != "global"])
+        _print_pairs(whole := means[means.zoning == "global"], yearly.year.dropna())
+        pairs = list(zip(whole.scenario, whole.against, strict=True))
+        if caveat := level_caveat(result, pairs):
+            say(f"\n{textwrap.fill(caveat, 100)}")
+        if effects := [name for name, against in pairs if not level_caveat(result, [(name, against)])]:
+            _print_zones(means[(means.zoning != "global") & means.scenario.isin(effects)])
+    if labels := period_labels(result):
+        _print_periods(result.table("periods").query("zoning == 'global'"), labels)
+    if "drivers.csv" in result.manifest["files"]:
+        _print_drivers(result.table("drivers").query("zoning == 'global'"))
 
 
 def _print_totals(result: Result) -> None:
@@ -59,6 +69,25 @@ def _print_zones(means: pd.DataFrame) -> None:
     cut = len(scenarios) > _MOST_COLUMNS or len(rows) < len(means.drop_duplicates(["zoning", "zone"]))
     say(f"\nThe same by zone, in Pg C/yr{' (in part; differences.csv has all)' if cut else ''}\n")
     print_table(["zone", *scenarios[:_MOST_COLUMNS]], rows)
+
+
+def _print_periods(whole: pd.DataFrame, labels: dict[str, str]) -> None:
+    say("\nEach period's mean, and its change from the first\n")
+    first, rows = next(iter(labels)), []
+    for row in whole.itertuples():
+        change = ["", ""] if row.period == first else [signed(row.change_pgc), signed_percent(row.change_percent / 100)]
+        rows.append([row.scenario, labels[row.period], figure(row.total_pgc), *change])
+    print_table(["scenario", "period", "Pg C/yr", "change", "share"], rows, 2)
+
+
+def _print_drivers(whole: pd.DataFrame) -> None:
+    say("\nEach driver's part in the trend, and its share of the year-to-year variance\n")
+    print_table(
+        ["scenario", "driver", "Pg C/yr per year", "variance"],
+        ([row.scenario, row.driver, signed(row.trend_pgc_per_year), signed_percent(row.variance_percent / 100)]
+         for row in whole.itertuples()),
+        2,
+    )  # fmt: skip
 
 
 def _aligned(differences: pd.Series) -> pd.Series:

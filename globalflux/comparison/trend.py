@@ -1,5 +1,7 @@
 """The total through a series of years: its trend, and its sensitivity to the land's temperature."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -30,10 +32,13 @@ def trends(result: StagedRun) -> pd.DataFrame:
         years, total = own.year.to_numpy(float), own.total_pgc.to_numpy()
         driver = temperature if varies else np.zeros(len(years))
         swings = _detrended(years, driver)
+        detrended = fit_line(swings * (np.ptp(swings) > 1e-3), _detrended(years, total))
+        # Taking out the trend has used up a third degree of freedom.
+        widening = np.sqrt((len(years) - 2) / (len(years) - 3)) if len(years) > 3 else np.nan
         lines = {
             "trend_pgc_per_year": fit_line(years, total),
             "sensitivity_pgc_per_degc": fit_line(driver, total),
-            "detrended_sensitivity_pgc_per_degc": fit_line(swings * (np.ptp(swings) > 1e-3), _detrended(years, total)),
+            "detrended_sensitivity_pgc_per_degc": replace(detrended, slope_error=detrended.slope_error * widening),
         }
         slopes = {
             key: value

@@ -1,6 +1,6 @@
 """A band's maps of the whole record, from its blocks. Years are read one at a time, so any number of them fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from globalflux.engine.kernel import CLIMATE
 from globalflux.engine.plan import Block
 from globalflux.engine.work import Work
 from globalflux.store.archive import reading
-from globalflux.store.summary import flux_map, load_band, period_map, trend_maps, write_piece
+from globalflux.store.summary import driver_map, flux_map, load_band, period_map, trend_maps, write_piece
 
 _VALUES_AT_ONCE = 1_000_000  # scenarios x cells
 
@@ -25,7 +25,7 @@ def summarise_band(work: Work, index: int, path: Path) -> Tally:
     with reading(work.band_path(index)) as archive:
         band, tally = load_band(archive, maps=[]), Tally(archive.json("tally"))
     names, together = [each.name for each in work.job.scenarios], max(1, _VALUES_AT_ONCE // (len(band.cells) + 1))
-    parts = [_means(work, index)]
+    parts = [_means(work, index), _drivers(work, index)]
     for start in range(0, len(names), together):
         some = names[start : start + together]
         parts += [_periods(work, index, some), _trends(work, index, some)]
@@ -62,7 +62,15 @@ def _trends(work: Work, band: int, scenarios: list[str]) -> Maps:
         yield from zip(trend_maps(name), (slope, p_value, significant), strict=True)
 
 
-def _annual_maps(work: Work, band: int, scenarios: list[str], years: range) -> Iterator[Array]:
+def _drivers(work: Work, band: int) -> Maps:
+    for split in work.job.change.splits if work.job.change.trend_maps else ():
+        trends = split.trends(_annual_maps(work, band, split.scenarios, work.job.timeline.whole_years))
+        for driver, slope, shared in zip(split.parts, trends.slope[1:], trends.shared_scatter[1:], strict=True):
+            yield driver_map(split.scenarios[0], driver, "trend"), np.abs(slope)
+            yield driver_map(split.scenarios[0], driver, "variance"), shared / (trends.steps - 2)
+
+
+def _annual_maps(work: Work, band: int, scenarios: Sequence[str], years: range) -> Iterator[Array]:
     """Each year's flux, as (scenarios, cells) in float64."""
     numbers = {each.name: number for number, each in enumerate(work.job.scenarios)}
     for span, months in enumerate(work.plan.spans):

@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass, field
 
+from globalflux.core.notes import Notes
+from globalflux.engine.drivers import Split, plan_splits
+from globalflux.engine.scenarios import Scenario
 from globalflux.errors import InputError
 from globalflux.grid.months import Timeline
+from globalflux.raster.inputs import Input
 from globalflux.recipe.schema import Recipe
+from globalflux.store.change import RAIN_CLIMATOLOGY
 
 YEARS_FOR_A_TREND = 10
 
@@ -15,12 +20,15 @@ class Change:
     trends: bool = False  # of the zones
     trend_maps: bool = False  # among the summary's maps
     trend_formats: tuple[str, ...] = ()  # of their files
+    splits: tuple[Split, ...] = ()
 
     def needs_map_of(self, year: int) -> bool:
         return self.trend_maps or any(year in years for years in self.periods.values())
 
 
-def plan_change(recipe: Recipe, timeline: Timeline, formats: tuple[str, ...]) -> Change:
+def plan_change(
+    recipe: Recipe, timeline: Timeline, scenarios: tuple[Scenario, ...], drivers: dict[str, Input], notes: Notes
+) -> Change:
     periods = {name: _period(name, years, recipe, timeline) for name, years in (recipe.periods or {}).items()}
     asked, years = recipe.outputs.trend, len(timeline.whole_years)
     if asked and years < YEARS_FOR_A_TREND:
@@ -29,10 +37,20 @@ def plan_change(recipe: Recipe, timeline: Timeline, formats: tuple[str, ...]) ->
             f"{recipe.place(('outputs', 'trend'))}: outputs.trend: a trend needs {YEARS_FOR_A_TREND} whole years, "
             f"but the run {has}.\nGive a longer climate or `period`, or remove `outputs.trend`."
         )
-    if asked is False or years < YEARS_FOR_A_TREND:
+    if (rain := drivers.get("precipitation")) and {layer.dates.kind for layer in rain.layers} == {"climatology"}:
+        notes.assume(RAIN_CLIMATOLOGY)
+    if asked is False:
         return Change(periods)
-    formats = formats or (("netcdf",) if asked else ())
-    return Change(periods, trends=True, trend_maps=bool(formats) or recipe.outputs.report, trend_formats=formats)
+    if years < YEARS_FOR_A_TREND:
+        if years > 1:
+            (notes.warn if any(each.held for each in scenarios) else notes.assume)(
+                f"Trend maps, the zones' trends and the drivers' shares need {YEARS_FOR_A_TREND} whole years, and "
+                f"the run has {years}."
+            )
+        return Change(periods)
+    formats = tuple(dict.fromkeys(recipe.outputs.formats or ["netcdf"] * bool(asked)))
+    mapped, splits = bool(formats) or recipe.outputs.report, plan_splits(scenarios, drivers, notes)
+    return Change(periods, trends=True, trend_maps=mapped, trend_formats=formats, splits=splits)
 
 
 def _period(name: str, ends: tuple[int, int], recipe: Recipe, timeline: Timeline) -> range:

@@ -9,12 +9,12 @@ import numpy as np
 from globalflux.core.notes import Notes
 from globalflux.core.tasks import Runner, Task
 from globalflux.engine.band_summary import summarise_band
-from globalflux.engine.difference_maps import difference_map, difference_stems, usual_stem
 from globalflux.engine.field_styles import field_styles, write_field_styles
 from globalflux.engine.fields import LAND_AREA, Fields, field_files
 from globalflux.engine.gather import gather_totals, sum_span
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Block, Plan
+from globalflux.engine.planned_maps import planned_maps
 from globalflux.engine.schedule import block_tasks
 from globalflux.engine.tables import join_tables, table_files, table_tasks
 from globalflux.engine.totals import Totals
@@ -29,8 +29,8 @@ from globalflux.store.summary import SUMMARY, join_summary
 def output_files(job: Job) -> list[str]:
     fields = [name for scenario in job.scenarios for name in field_files(job, scenario.name).values()]
     files = [*table_files(job), SUMMARY, *fields, *(style.file for style in field_styles(job)[0])]
-    for stem in difference_stems(job).values():
-        files += map_files(stem, job.formats)
+    for planned in planned_maps(job):
+        files += map_files(planned.stem, planned.formats)
     return files + map_files(LAND_AREA, ["netcdf"]) if fields else files
 
 
@@ -46,9 +46,9 @@ def note_outputs(job: Job, plan: Plan, notes: Notes) -> None:
         notes.assume(NOT_FOR_PANOPLY)
     for file in field_styles(job)[1]:
         notes.warn(f"{file} is not written, as QGIS would load it for two scenarios' files. Rename one for colours.")
-    for (scenario, against), stem in difference_stems(job).items():
-        if stem != usual_stem((scenario, against)):
-            notes.warn(f"The map of {scenario} minus {against} is called {stem}: its usual name is taken or too long.")
+    for planned in planned_maps(job):
+        if planned.renamed:
+            notes.warn(f"The map of {planned.subject} is called {planned.stem}: its usual name is taken or too long.")
 
 
 def _panoply_reads_fields(job: Job, plan: Plan) -> bool:
@@ -99,13 +99,14 @@ class Outputs:
         summary = join_summary(folder / SUMMARY, job.domain, job.zones, self.summary_pieces)
         join_tables(totals, self.scratch, folder)
         self.fields.join()
-        if not any(self.fields.paths):
-            return
-        write_field_styles(totals, summary, folder)
-        maps = [MapFiles(folder / LAND_AREA, ["netcdf"], self._land_area())]
-        for pair, stem in difference_stems(job).items():
-            maps.append(MapFiles(folder / stem, job.formats, difference_map(job, pair, summary, self.title)))
-        write_maps(maps, summary, self.scratch, self.runner)
+        maps = [
+            MapFiles(folder / each.stem, each.formats, each.make(summary, self.title)) for each in planned_maps(job)
+        ]
+        if any(self.fields.paths):
+            write_field_styles(totals, summary, folder)
+            maps.append(MapFiles(folder / LAND_AREA, ["netcdf"], self._land_area()))
+        if maps:
+            write_maps(maps, summary, self.scratch, self.runner)
 
     def _land_area(self) -> DerivedMap:
         attrs = {"long_name": "land in each cell, within the run's region", "units": "m2"}

@@ -2,10 +2,14 @@
 
 import itertools
 import shutil
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
+import pandas as pd
+
 from globalflux.core.tasks import Task
+from globalflux.engine import change_tables
 from globalflux.engine.gather import gather_totals, zone_groups
 from globalflux.engine.job import Job
 from globalflux.engine.totals import CLIMATE_TABLE, Totals
@@ -15,14 +19,22 @@ from globalflux.store.staged_run import BELTS_TABLE
 from globalflux.store.tables import write_rows, write_table
 
 
-def _zone_tables(job: Job) -> list[str]:
-    """Each is made by the method of `Totals` that has its name."""
-    written = {"annual": True, "monthly": True, "differences": job.pairs, "cover": job.tracks_cover}
-    return [name for name, wanted in written.items() if wanted]
+def _zone_tables(job: Job) -> dict[str, Callable[[Totals], Iterator[pd.DataFrame]]]:
+    """Each file has the name of the function that makes its rows."""
+    written = {
+        Totals.annual: True,
+        Totals.monthly: True,
+        Totals.differences: job.pairs,
+        Totals.cover: job.tracks_cover,
+        change_tables.periods: job.change.periods,
+        change_tables.zone_trends: job.change.trends,
+        change_tables.drivers: job.change.splits,
+    }
+    return {f"{make.__name__}.csv": make for make, wanted in written.items() if wanted}
 
 
 def table_files(job: Job) -> list[str]:
-    return [*(f"{name}.csv" for name in _zone_tables(job)), CLIMATE_TABLE, BELTS_TABLE]
+    return [*_zone_tables(job), CLIMATE_TABLE, BELTS_TABLE]
 
 
 def table_tasks(job: Job, work: Task, spans: list[Task], scratch: Path) -> list[Task]:
@@ -31,7 +43,7 @@ def table_tasks(job: Job, work: Task, spans: list[Task], scratch: Path) -> list[
 
 def _tabulate(work: Work, group: int, scratch: Path) -> None:
     totals = gather_totals(work, group, scratch)
-    tables = {f"{name}.csv": getattr(totals, name)() for name in _zone_tables(work.job)}
+    tables = {file: make(totals) for file, make in _zone_tables(work.job).items()}
     with writing(scratch / "tables" / f"{group}.npz") as archive:
         for file, parts in (tables | ({} if group else {BELTS_TABLE: totals.belts()})).items():
             for index, part in enumerate(parts):

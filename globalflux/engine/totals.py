@@ -51,6 +51,11 @@ class Totals:
         return (table[table.zoning.isin([GLOBAL_ZONING, BELT_ZONING])] for table in self.monthly())
 
     def annual(self) -> Iterator[pd.DataFrame]:
+        years = {"year": np.array(self.job.timeline.whole_years, int)}
+        return (self._totals(name, _YEARS, years, *sums) for name, sums in self.annual_sums())
+
+    def annual_sums(self) -> Iterator[tuple[str, tuple[Array, Array, Array]]]:
+        """Each scenario's name with its g m-2 x km2, its area with data and its area without, as (years, zones)."""
         timeline = self.job.timeline
         years = np.array(timeline.whole_years, int)
         months = 12 * years[:, None] + np.arange(12) - timeline.first
@@ -58,22 +63,20 @@ class Totals:
         for scenario, sums in zip(self.job.scenarios, self.sums, strict=True):
             if not scenario.annual:
                 sums = np.einsum("kymz,ym->kyz", sums[:, months], days / days.sum(axis=1, keepdims=True))
-            yield self._totals(
-                scenario.name, _YEARS, {"year": years}, sums[0] * days.sum(axis=1)[:, None], sums[1], sums[2]
-            )
+            yield scenario.name, (sums[0] * days.sum(axis=1)[:, None], sums[1], sums[2])
 
     def differences(self) -> Iterator[pd.DataFrame]:
         years = {"year": np.array(self.job.timeline.whole_years, int)}
         for (scenario, against), (own, reference) in zip(self.job.pairs, self.pairs, strict=True):
             change = own - reference
             values = {"difference_pgc": change * PG_PER_G_KM2_M2, "difference_percent": 100 * ratio(change, reference)}
-            yield self._by_zone({"scenario": scenario, "against": against}, years, values)
+            yield self.by_zone({"scenario": scenario, "against": against}, years, values)
 
     def cover(self) -> Iterator[pd.DataFrame]:
         years = {"year": np.array(self.job.timeline.whole_years, int)}
         for scenario, km2 in zip(self.job.scenarios, self.covers, strict=True):
             values = {f"{name}_km2": each for name, each in zip(COVERS, km2, strict=True)}
-            yield self._by_zone({"scenario": scenario.name}, years, values)
+            yield self.by_zone({"scenario": scenario.name}, years, values)
 
     def climate(self) -> pd.DataFrame:
         """Each whole year's mean over the land that has data."""
@@ -102,13 +105,13 @@ class Totals:
         if self.bounds:
             bounds = self.bounds[scenario][kind] if scenario in self.bounds else np.full((2, *grams.shape), np.nan)
             values |= {"total_pgc_low": bounds[0] * PG_PER_G_KM2_M2, "total_pgc_high": bounds[1] * PG_PER_G_KM2_M2}
-        return self._by_zone({"scenario": scenario}, when, values)
+        return self.by_zone({"scenario": scenario}, when, values)
 
-    def _by_zone(self, names: dict[str, str], when: dict[str, Array], values: dict[str, Array]) -> pd.DataFrame:
+    def by_zone(self, names: dict[str, str], when: dict[str, Array], values: dict[str, Array]) -> pd.DataFrame:
         """A row for each zone and step, from values of (steps, zones)."""
         land = self.sums[0][1:, 0].sum(axis=0)
         shown = [row for row, (_, zone) in enumerate(self.zones) if zone != UNCLASSIFIED or land[row] > 0]
-        labels = np.array(self.zones, object)[shown].repeat(len(when["year"]), axis=0)
+        labels = np.array(self.zones, object)[shown].repeat(len(next(iter(when.values()))), axis=0)
         columns: dict[str, Any] = names | {"zoning": labels[:, 0], "zone": labels[:, 1]}
         columns |= {name: np.tile(steps, len(shown)) for name, steps in when.items()}
         if self.job.timeline.climatology:

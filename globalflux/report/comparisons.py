@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalflux.comparison.npp import MIAMI, NPP_MAPS
 from globalflux.comparison.npp_maps import NPP_MAP_KINDS, ROUGH_BALANCE
-from globalflux.comparison.trend import LEAST_YEARS, land_temperature
+from globalflux.comparison.trend import land_temperature
 from globalflux.core.stats import fit_line
 from globalflux.grid.months import MONTH_NAMES
 from globalflux.models import published_results
@@ -34,7 +34,7 @@ _NPP_MAP_WORDS = {  # under the colour bar, and under the figure
 
 
 def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
-    sections = [_through_time(result, shown, gallery)] if len(result.timeline.whole_years) >= LEAST_YEARS else []
+    sections = []
     for kind, build in (("npp", _npp), ("observations", _observations), ("co2", _co2)):
         if about := result.manifest.get("comparisons", {}).get(kind):
             sections.append(section := build(result, about, gallery))
@@ -44,7 +44,7 @@ def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -
     return sections
 
 
-def _through_time(result: StagedRun, shown: list[str], gallery: Gallery) -> Section:
+def through_time(result: StagedRun, shown: list[str], gallery: Gallery) -> Section:
     totals = result.annual[result.annual.zoning == "global"].set_index("scenario")
     drawn = new_figure()
     axes = drawn.subplots()

@@ -5,7 +5,8 @@ import pandas as pd
 from globalflux.core.text import signed, signed_percent
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure
 from globalflux.report.maps import Atlas
-from globalflux.report.page import Picture, Section, Table
+from globalflux.report.page import Picture, Points, Section, Table
+from globalflux.store.change import level_caveat
 from globalflux.store.differences import mean_differences, yearly_differences
 from globalflux.store.palette import difference_palette
 from globalflux.store.staged_run import StagedRun
@@ -28,6 +29,8 @@ def differences_section(result: StagedRun, gallery: Gallery) -> list[Section]:
     whole = means[means.zoning == "global"]
     shown = whole.head(MOST_PAIRS)
     section = Section("Differences", [_pairs_table(whole, yearly.year.dropna())])
+    if caveat := level_caveat(result, zip(whole.scenario, whole.against, strict=True)):
+        section.parts.append(Points([caveat], warning=True))
     if "against" not in result.manifest["scenarios"][result.main_scenario]:
         section.parts.append(
             "This run was stored with every scenario set against one. Where they differ in their parameters too, the "
@@ -74,6 +77,8 @@ def _maps(result: StagedRun, shown: pd.DataFrame, gallery: Gallery) -> list[Pict
         title = f"{label(pair.scenario, 24)} minus {label(pair.against, 24)}: {signed(pair.difference_pgc)} Pg C yr⁻¹"
         drawn, _ = atlas.draw(change, title, f"Difference ({ANNUAL_FLUX})", difference_palette(change))
         caption = f"{pair.scenario} minus {pair.against}. Each map has its own scale."
+        if level_caveat(result, [(pair.scenario, pair.against)]):
+            caption += " It comes from holding a driver at its mean, and is no effect of that driver."
         pictures.append(gallery.add(drawn, f"difference_{pair.scenario}", caption))
     return pictures
 

@@ -12,12 +12,14 @@ from matplotlib.ticker import MaxNLocator
 
 from globalflux.core.arrays import Array
 from globalflux.grid.cells import Axis
+from globalflux.report.figures import label
 from globalflux.store.overview import overview
 from globalflux.store.palette import Palette
 from globalflux.store.summary import Summary
 
 _PIXELS = 1150
 _SEA, _NO_DATA, _PLAIN_LAND = "#dce7ee", "#b9b9b9", "#cfcabf"
+_HATCH, _HATCH_PIXELS = "#333333", 8
 
 
 def _packed(colour: str) -> Array:
@@ -57,9 +59,14 @@ class Atlas:
         east = (lon - self.centre + 180) % 360 - 180
         return east * np.interp(lat, self._latitudes, self._x_a_degree), np.interp(lat, self._latitudes, self._y)
 
-    def draw(self, values: Array | None, title: str, unit: str, palette: Palette) -> tuple[Figure, Any]:
-        """`values` are on the overview's grid; None draws only the land, for points in the colours of `scale`."""
-        height = self.height + 1.5
+    def draw(
+        self, values: Array | None, title: str, unit: str, palette: Palette, hatched: tuple[Array, str] | None = None
+    ) -> tuple[Figure, Any]:
+        """`values` are on the overview's grid; None draws only the land, for points in the colours of `scale`.
+
+        `hatched` gives the cells to hatch, and what that means.
+        """
+        height, key = self.height + 1.5, []
         figure = Figure(figsize=(7.5, height))
         margin = 0.01 if self.east - self.west > 300 else 0.09
         axes = figure.add_axes((margin, 1.08 / height, 1 - 2 * margin, self.height / height))
@@ -73,14 +80,24 @@ class Atlas:
             land = scale.to_rgba(np.nan_to_num(shown), bytes=True).view(np.uint32).ravel()
             if (missing := np.isnan(shown)).any():
                 land[missing] = _packed(_NO_DATA)
-                key = [Patch(color=_NO_DATA, label="no data")]
-                figure.legend(handles=key, loc="lower left", bbox_to_anchor=(-0.01, 0.5 / height), handlelength=1)
+                key.append(Patch(color=_NO_DATA, label="no data"))
         image = self._background.copy()
         image[self.on_land] = land
+        if hatched:
+            diagonals = np.add.outer(range(len(image)), range(image.shape[1])) % _HATCH_PIXELS == 0
+            image[self.on_land & diagonals & hatched[0][self.cells]] = _packed(_HATCH)
+            key.append(Patch(facecolor="white", edgecolor=_HATCH, linewidth=0.5, hatch="//////", label=hatched[1]))
+        if key:
+            corner = (-0.01, (0.8 - 0.3 * len(key)) / height)
+            figure.legend(handles=key, loc="lower left", bbox_to_anchor=corner, handlelength=1)
         axes.imshow(image[..., None].view(np.uint8), extent=self.extent, interpolation="nearest")
         self._graticule(axes, labelled=margin > 0.01)
         axes.set_axis_off()
         figure.suptitle(title, y=1 - 0.08 / height, fontsize=13)
+        if palette.names:
+            kinds = [Patch(color=each, label=label(name)) for each, name in zip(colours, palette.names, strict=True)]
+            figure.legend(handles=kinds, loc="upper center", bbox_to_anchor=(0.57, 0.98 / height), ncols=3)
+            return figure, axes
         bar = figure.add_axes((0.2, 0.62 / height, 0.68, 0.16 / height))
         figure.colorbar(
             scale, bar, orientation="horizontal", label=unit, format="%g", ticks=levels[:: 1 + len(levels) // 10]

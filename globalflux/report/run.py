@@ -5,17 +5,21 @@ from typing import Any
 
 import pandas as pd
 
+from globalflux.comparison.trend import LEAST_YEARS
 from globalflux.core.text import figure, with_interval
 from globalflux.grid.months import MONTH_NAMES
 from globalflux.raster.zones.belts import BELTS
-from globalflux.report.comparisons import comparison_sections
+from globalflux.report.comparisons import comparison_sections, through_time
 from globalflux.report.differences import differences_section
+from globalflux.report.drivers import drivers_sections
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
 from globalflux.report.maps import Atlas
-from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
+from globalflux.report.page import Picture, Points, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
+from globalflux.report.trends import periods_section, trends_section
 from globalflux.report.zones import zones_section
+from globalflux.store.change import HELD_LEVEL, RAIN_CLIMATOLOGY
 from globalflux.store.palette import flux_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import flux_map
@@ -36,9 +40,15 @@ def write_run_report(result: StagedRun, folder: Path) -> None:
             atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
             sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery)), *paper_section(result, means)]
             sections += [*_season(result, gallery), zones_section(result, means, shown, atlas, gallery)]
-            sections += differences_section(result, gallery)
+            sections += differences_section(result, gallery) + _change_sections(result, shown, gallery)
         sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
     write_page(folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [_inputs(result)])
+
+
+def _change_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
+    sections = [through_time(result, shown, gallery)] if len(result.timeline.whole_years) >= LEAST_YEARS else []
+    sections += trends_section(result, shown, gallery) + periods_section(result, shown, gallery)
+    return sections + drivers_sections(result, gallery)
 
 
 def _subtitle(result: StagedRun) -> str:
@@ -88,6 +98,10 @@ def _totals(result: StagedRun, means: pd.DataFrame, maps: list[Picture]) -> Sect
         section.parts.insert(
             1, "In brackets: the 95% interval from the fit's bootstrap draws; for a series, the mean of each year's."
         )
+    if RAIN_CLIMATOLOGY in result.manifest["assumptions"]:
+        section.parts.insert(-1, Points([RAIN_CLIMATOLOGY], warning=True))
+    if any(written.get("hold") for written in result.manifest["recipe"]["scenarios"].values()):
+        section.parts.insert(-1, HELD_LEVEL)
     if len(maps) < len(rows):
         section.parts.append(f"Maps and zone tables show {len(maps)} of the {len(rows)} scenarios; annual.csv has all.")
     return section
@@ -130,16 +144,20 @@ def _inputs(result: StagedRun) -> Section:
         "A total is the flux × days × cell area × land fraction, on a sphere. In models A to D the flux is 0 below "
         "−13.3 °C, and temperature is capped at 33.5 °C.",
     ]
-    if "builtin:climate" in " ".join(result.manifest["fingerprints"]):
-        section.parts.append(
-            "Contains modified Copernicus Climate Change Service information (ERA5, ECMWF; CC BY 4.0)."
-        )
-    if "cru_ts4" in " ".join(result.manifest["fingerprints"]):
-        section.parts.append(
+    section.parts += data_credits(result.manifest)
+    return section
+
+
+def data_credits(manifest: dict[str, Any]) -> list[str]:
+    read, credits = " ".join(manifest["fingerprints"]), []
+    if "builtin:climate" in read:
+        credits.append("Contains modified Copernicus Climate Change Service information (ERA5, ECMWF; CC BY 4.0).")
+    if "cru_ts4" in read:
+        credits.append(
             "Contains CRU TS data from the Climatic Research Unit, University of East Anglia, under the Open "
             "Government Licence. Cite Harris et al. (2020), Scientific Data 7, 109, doi:10.1038/s41597-020-0453-3."
         )
-    return section
+    return credits
 
 
 def _changes(written: dict[str, Any]) -> list[str]:
@@ -162,4 +180,4 @@ def _changes(written: dict[str, Any]) -> list[str]:
         changes.append(
             f"precipitation × {factor:g}" if isinstance(factor, float) else "precipitation changed as listed above"
         )
-    return changes
+    return changes + [f"{name.replace('_', ' ')} held at its monthly means" for name in written.get("hold") or ()]

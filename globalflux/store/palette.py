@@ -1,5 +1,6 @@
 """The colours of each kind of map, which the report's figures and the QGIS styles share."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ class Palette:
     levels: Array
     ramp: str
     diverging: bool
+    names: tuple[str, ...] = ()  # of classes that are kinds and not amounts; each has its own colour of the ramp
 
     @property
     def colours(self) -> list[str]:
@@ -30,6 +32,8 @@ class Palette:
         >>> RATIO_PALETTE.colours[4]
         '#f7f7f7'
         """
+        if self.names:
+            return [f"#{colour}" for colour in self.ramp.split()]
         anchors = np.array([list(bytes.fromhex(colour)) for colour in self.ramp.split()])  # (anchors, red green blue)
         if self.diverging:
             places = np.linspace(0.03, 0.97, len(self.levels) + 1)
@@ -40,6 +44,18 @@ class Palette:
 
 
 RATIO_PALETTE = Palette(np.array([0.25, 0.5, 0.67, 0.9, 1.1, 1.5, 2, 4]), PURPLE_ORANGE, diverging=True)
+AGREEMENT_PALETTE = Palette(np.array([0, 0.5, 0.6, 0.7, 0.8, 0.9]), YELLOW_BROWN, diverging=False)
+P_VALUE_PALETTE = Palette(np.array([0, 0.001, 0.01, 0.05, 0.1]), "662506 cc4c02 fe9929 fee391 ffffff", diverging=False)
+# Okabe and Ito's colours.
+_DRIVER_COLOURS = {"temperature": "d55e00", "precipitation": "0072b2", "interaction": "f0e442"}
+_OTHER_COLOURS = ("009e73", "cc79a7", "e69f00", "56b4e9", "444444", "999933")
+
+
+def driver_palette(names: list[str]) -> Palette:
+    """For a map that numbers these drivers from 1."""
+    others = itertools.cycle(_OTHER_COLOURS)
+    colours = " ".join(_DRIVER_COLOURS.get(name) or next(others) for name in names)
+    return Palette(np.arange(len(names)) + 0.5, colours, diverging=False, names=tuple(names))
 
 
 def flux_palette(maps: Iterable[Array]) -> Palette:

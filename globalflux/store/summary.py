@@ -72,6 +72,11 @@ def trend_maps(scenario: str) -> tuple[str, str, str]:
     return f"trend/{scenario}", f"trend_p/{scenario}", f"trend_significant/{scenario}"
 
 
+def driver_map(scenario: str, driver: str, measure: str) -> str:
+    """The name of a driver's part in the scenario's `trend`, without its sign, or in its `variance`."""
+    return f"driver_{measure}/{scenario}\n{driver}"
+
+
 def page_factor(grid: Grid) -> int:
     """By how much a grid is coarsened to fit a page."""
     return math.ceil(max(grid.shape[1], 2 * grid.shape[0]) / _PAGE_COLUMNS)

@@ -14,6 +14,7 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
 _NAME_COLUMN = re.compile(
     r"scenario|against|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period|difference"
+    r"|computed_as"
 )
 
 

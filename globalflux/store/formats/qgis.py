@@ -41,7 +41,8 @@ def _classes(palette: Palette) -> list[tuple[str, str]]:
     classes = [(f"{high:.14g}", f"{low:,.14g} to {high:,.14g}") for low, high in pairwise(levels)]
     if palette.diverging:
         classes.insert(0, (f"{levels[0]:.14g}", f"below {levels[0]:,.14g}"))
-    return [*classes, ("inf", f"above {levels[-1]:,.14g}")]
+    classes.append(("inf", f"above {levels[-1]:,.14g}"))
+    return [(top, name) for (top, _), name in zip(classes, palette.names, strict=True)] if palette.names else classes
 
 
 def _time_slider(month_edges: Sequence[int]) -> Element:
