@@ -133,9 +133,10 @@ def test_a_held_driver_is_the_mean_of_the_adjusted_one(study):
 
 
 def test_a_model_that_remembers_rain_takes_the_adjusted_month_before(study):
-    adjusted, keys = by_hand(MODEL, climatology()).drop_vars("month"), {"scenarios": {"baseline": REMEMBERING}}
+    model, keys = MODEL.assign(tas=MODEL.tas.clip(5, 15)), {"scenarios": {"baseline": REMEMBERING}}
+    adjusted = by_hand(model, climatology()).drop_vars("month")
     adjusted.tas.attrs, adjusted.pr.attrs = MODEL.tas.attrs, MODEL.pr.attrs
-    found = study.totals(MODEL, adjust=to(study, climatology()), block_size=2000, **keys)
+    found = study.totals(model, adjust=to(study, climatology()), block_size=2000, **keys)
     assert found == pytest.approx(study.totals(adjusted, **keys), rel=1e-5)
 
 
