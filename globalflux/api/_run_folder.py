@@ -34,9 +34,19 @@ def holds_complete(folder: OutputFolder, identity: str) -> bool:
 
 
 def work_folder(folder: OutputFolder, identity: str, plan: Plan, outputs: Iterable[str]) -> Path:
-    """The place for this run's blocks. Another run's are given up only if they are of no use, or on request."""
+    """The place for this run's blocks."""
     folder.require_free(outputs)
     own = folder.private / f"work-{identity}-{plan.years}x{plan.rows}"
+    give_up_other_work(folder, identity, own)
+    own.mkdir(exist_ok=True)
+    for litter in (folder.staged, own / "refused", *own.glob("**/.*.part"), *folder.private.glob(".*.part")):
+        remove(litter)
+    folder.spent = [own, folder.private / "cluster"]
+    return own
+
+
+def give_up_other_work(folder: OutputFolder, identity: str, own: Path | None = None) -> None:
+    """Another run's blocks go only if they are of no use, or on request."""
     for other in set(folder.private.glob("work-*")) - {own}:
         of_use = identity not in other.name and any(other.glob("blocks/*.npz")) and not (other / "refused").exists()
         if of_use and not folder.overwrite:
@@ -45,8 +55,3 @@ def work_folder(folder: OutputFolder, identity: str, plan: Plan, outputs: Iterab
                 "Finish it with its own command, choose another --out, or add --overwrite to start afresh."
             )
         remove(other)
-    own.mkdir(exist_ok=True)
-    for litter in (folder.staged, own / "refused", *own.glob("**/.*.part"), *folder.private.glob(".*.part")):
-        remove(litter)
-    folder.spent = [own, folder.private / "cluster"]
-    return own

@@ -15,6 +15,7 @@ from globalflux.recipe.document import Document
 from globalflux.recipe.schema import Compare
 from globalflux.recipe.source import BUILTIN
 from globalflux.recipe.strict import validate
+from globalflux.store.ensemble import is_ensemble, member_folder
 from globalflux.store.folder import OutputFolder, open_folder
 from globalflux.store.publishing import is_half_published
 from globalflux.store.result import MANIFEST, Result
@@ -44,7 +45,7 @@ def compare(
     """
     path = run.path if isinstance(run, Result) else Path(run)
     if not is_half_published(path):  # which opening the folder completes
-        open_run(path)
+        _require_single_run(path)
     raster = {
         key: value for key, value in {"variable": variable, "units": units, "scale": scale}.items() if value is not None
     }
@@ -72,7 +73,17 @@ def compare(
     checked = validate(Compare, Document("compare", section))
     prepared = prepare_comparisons(checked)
     with open_folder(path, MANIFEST, compared_paths(prepared)) as folder:
+        _require_single_run(path)
         return add_comparisons(folder, checked, prepared)
+
+
+def _require_single_run(path: Path) -> None:
+    if is_ensemble(manifest := open_run(path).manifest):
+        raise InputError(
+            f"{path} holds an ensemble, and a comparison is of one run.\n"
+            f"Give a member's folder, such as {member_folder(path, next(iter(manifest['members'])))}, or add `compare` "
+            "to the recipe to compare every member."
+        )
 
 
 def compared_paths(prepared: dict[str, Prepared]) -> list[str]:

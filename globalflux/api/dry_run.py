@@ -5,22 +5,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from globalflux.api._members import as_written, check_members
 from globalflux.api.run import prepare
 from globalflux.comparison.plan import prepare_comparisons
-from globalflux.core.notes import Tally
+from globalflux.core.notes import Notes, Tally
 from globalflux.core.tasks import thread_count
 from globalflux.engine.memory import peak_bytes
 from globalflux.engine.plan import BLOCK_SIZE
 from globalflux.engine.planned_maps import planned_maps
 from globalflux.engine.unpack import unpacked
-from globalflux.raster.land import Land
-from globalflux.recipe.load import RecipeLike, load_recipe
-from globalflux.recipe.schema import Recipe
-from globalflux.api._members import as_written, check_members
-from globalflux.core.notes import Notes
 from globalflux.ensemble.review import merge_notes, review_years
 from globalflux.grid.months import Timeline
 from globalflux.raster.fetch.urls import announce_downloads, urls_in
+from globalflux.raster.land import Land
+from globalflux.recipe.load import RecipeLike, load_recipe
+from globalflux.recipe.schema import Recipe
 
 _BYTES_A_VALUE = {"netcdf": 3.3, "zarr": 3.8, "geotiff": 3.3}  # of land, deflated
 _BYTES_A_ROW = 80

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from globalflux.api._ensemble import Checked, run_ensemble
 from globalflux.api._run_folder import holds_complete, require_usable_path, work_folder
 from globalflux.api.compare import add_comparisons, compared_paths, keep_comparisons
 from globalflux.api.open_run import open_run
@@ -15,6 +17,7 @@ from globalflux.core.progress import progress_bar
 from globalflux.core.redaction import errors_without_secrets
 from globalflux.core.tasks import Runner
 from globalflux.engine.cluster import choose_target, connect
+from globalflux.engine.cluster.profile import Profile
 from globalflux.engine.job import Job, prepare_job
 from globalflux.engine.manifest import describe_run, run_identity
 from globalflux.engine.outputs import Outputs, note_outputs, output_files
@@ -55,13 +58,39 @@ def run(
     Blocks run on `workers` local processes, on the `scheduler` at an address, on a `cluster` profile, on an active
     `distributed.Client`, or else on threads. `block_size` is the most cell-months that one task holds.
     The same run carries on where it stopped; a different one in `out` is replaced only with `overwrite`.
+    A recipe with `climates` is an ensemble, whose runs are the result's `members`.
     """
     target = choose_target(workers, scheduler, cluster)
-    checked, opener, job, plan = prepare(recipe, temperature, precipitation, settings, block_size)
+    checked = load_recipe(recipe, {"temperature": temperature, "precipitation": precipitation}, settings or {})
+    if not checked.climates:
+        return _run_one(checked, Path(out), overwrite, target, block_size, progress)
+    announce_downloads(urls_in(checked.model_dump(mode="json")))
+    require_usable_path(Path(out), checked.outputs.formats)
+    check = partial(_check_member, block_size=block_size)
+    compute = partial(_run_one, target=None, block_size=block_size, progress=progress, quiet=True)
+    return run_ensemble(checked, Path(out), target, overwrite, check, compute)
+
+
+def _check_member(member: Recipe, block_size: int) -> Checked:
+    opener, job, _ = prepare(member, block_size, quiet=True)
+    paths = [*opener.paths, *compared_paths(prepare_comparisons(member.compare or Compare()))]
+    return Checked(run_identity(member, opener.fingerprints), job.timeline, paths, opener.notes)
+
+
+def _run_one(
+    checked: Recipe,
+    out: Path,
+    overwrite: bool,
+    target: Profile | str | None,
+    block_size: int,
+    progress: bool,
+    quiet: bool = False,
+) -> Result:
+    opener, job, plan = prepare(checked, block_size, quiet=quiet)
     comparisons = prepare_comparisons(checked.compare or Compare())
     identity = run_identity(checked, opener.fingerprints)
-    require_usable_path(Path(out), job.formats)
-    with open_folder(Path(out), MANIFEST, [*opener.paths, *compared_paths(comparisons)], overwrite) as folder:
+    require_usable_path(out, job.formats)
+    with open_folder(out, MANIFEST, [*opener.paths, *compared_paths(comparisons)], overwrite) as folder:
         if not overwrite and holds_complete(folder, identity):
             log.info("%s already holds this run.", out, extra={"label": "done"})
             for warning in (result := open_run(out)).manifest["warnings"]:
@@ -89,20 +118,18 @@ def run(
 
 
 @errors_without_secrets()
-def prepare(
-    recipe: RecipeLike, temperature: Any, precipitation: Any, settings: Mapping[str, Any] | None, block_size: int
-) -> tuple[Recipe, Opener, Job, Plan]:
-    """Everything that can be checked before heavy work starts."""
+def prepare(checked: Recipe, block_size: int, *, quiet: bool = False) -> tuple[Opener, Job, Plan]:
+    """Everything that can be checked before heavy work starts. A member is `quiet`: its ensemble speaks for it."""
     if block_size < 1:
         raise InputError(f"--block-size cannot be {block_size}.\nGive a number of cell-months, such as {BLOCK_SIZE}.")
-    given = {"temperature": temperature, "precipitation": precipitation}
-    checked = load_recipe(recipe, {name: each for name, each in given.items() if each is not None}, settings or {})
-    announce_downloads(urls_in(checked.model_dump(mode="json")))
-    opener = Opener(Notes(), checked.period)
+    if not quiet:
+        announce_downloads(urls_in(checked.model_dump(mode="json")))
+    opener = Opener(Notes(), checked.years_read)
+    opener.notes.quiet = quiet
     job = prepare_job(checked, opener)
     plan = make_plan(job, block_size)
     note_outputs(job, plan, opener.notes)
-    return checked, opener, job, plan
+    return opener, job, plan
 
 
 def _compute(

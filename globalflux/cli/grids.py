@@ -60,9 +60,10 @@ def run(
     except KeyboardInterrupt:
         complain("stopped", "give the same command again to carry on.")
         raise typer.Exit(130) from None
+    from globalflux.cli.ensemble_results import print_ensemble
     from globalflux.cli.run_results import print_results
 
-    print_results(result)
+    (print_ensemble if result.members else print_results)(result)
     print(
         f"\nResults are in {out}"
         + (f"; open {out / 'report.html'}" if "report.html" in result.manifest["files"] else "")

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from globalflux.core import limits
+from globalflux.core.redaction import errors_without_secrets
 from globalflux.errors import InputError, suggest
+from globalflux.recipe.climates import check_climates
 from globalflux.recipe.document import Document, parse_document, read_document
 from globalflux.recipe.schema import Recipe
 from globalflux.recipe.source import anchored
@@ -29,9 +31,10 @@ def shipped_text(name: str) -> str:
     return (SHIPPED / f"{name}.yaml").read_text(encoding="utf-8")
 
 
+@errors_without_secrets()
 def load_recipe(recipe: RecipeLike, inputs: Mapping[str, Any], settings: Mapping[str, Any]) -> Recipe:
-    """A checked recipe. `inputs` replace its inputs; `settings` replace the values at dotted keys."""
-    folder = Path.cwd()
+    """A checked recipe. `inputs` other than None replace its inputs; `settings` replace the values at dotted keys."""
+    folder, inputs = Path.cwd(), {name: source for name, source in inputs.items() if source is not None}
     if recipe is None and len(inputs) == 1:
         raise InputError(
             "without a recipe, --temperature and --precipitation go together.\n"
@@ -45,12 +48,20 @@ def load_recipe(recipe: RecipeLike, inputs: Mapping[str, Any], settings: Mapping
         name = os.fspath(recipe or DEFAULT_RECIPE)
         document = parse_document(shipped_text(name), name)
     if isinstance(document.data, dict):
+        if inputs and settings.get("climates", document.data.get("climates")):
+            name = next(iter(inputs))
+            raise InputError(
+                f"--{name} gives one climate, but the recipe is an ensemble of `climates`.\n"
+                f"Change a member with --set climates.NAME.{name}=FILE, or drop them all with --set climates=null."
+            )
         for name, source in inputs.items():
             is_path = isinstance(source, str | os.PathLike) and source not in ("builtin", "")
             _set(document, f"inputs.{name}", anchored(source) if is_path else source)
         for key, value in settings.items():
             _set(document, key, value)
-    return Recipe.read(document, folder=folder)
+    checked = Recipe.read(document, folder=folder)
+    check_climates(checked)
+    return checked
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

@@ -54,20 +54,28 @@ class Result(CommandResult):
     def scenarios(self) -> list[str]:
         return list(self.manifest["scenarios"])
 
+    @cached_property
+    def members(self) -> dict[str, "Result"]:
+        """An ensemble's runs by name. A single run has none."""
+        return {}
+
     def means(self) -> pd.DataFrame:
         """The annual table averaged over its years."""
-        return (
-            self.annual.drop(columns="year").groupby(["scenario", "zoning", "zone"], sort=False, as_index=False).mean()
-        )
+        names = [name for name in ("member", "scenario", "zoning", "zone") if name in self.annual]
+        return self.annual.drop(columns="year").groupby(names, sort=False, as_index=False).mean()
 
     def open(self, scenario: str) -> "xr.Dataset":
-        """A scenario's field as a lazy Dataset, with rioxarray's `.rio` accessor."""
+        """A scenario's field, or a map by its file's name, as a lazy Dataset with rioxarray's `.rio` accessor."""
         import rioxarray  # noqa: F401
         import xarray as xr
 
-        if (scenario := str(scenario)) not in self.scenarios:
-            raise InputError(f"{self.path} has no scenario '{scenario}'.\n{suggest(scenario, self.scenarios)}")
-        files = self.manifest["scenarios"][scenario]["files"]
+        rasters: dict[str, dict[str, str]] = {}
+        for file in self.manifest["files"]:
+            if kind := {".nc": "netcdf", ".zarr": "zarr"}.get(ending := Path(file).suffix):
+                rasters.setdefault(file.removesuffix(ending), {})[kind] = file
+        rasters |= {name: about["files"] for name, about in self.manifest["scenarios"].items()}
+        if (files := rasters.get(name := str(scenario))) is None:
+            raise InputError(f"{self.path} has no scenario '{name}', and no such map.\n{suggest(name, rasters)}")
         if "netcdf" in files:
             return xr.open_dataset(self.file(files["netcdf"]), engine="netcdf4", chunks={}, decode_coords="all")
         if "zarr" in files:

@@ -8,6 +8,7 @@ import xarray as xr
 import globalflux
 from globalflux.api.run import prepare
 from globalflux.engine.outputs import output_files
+from globalflux.recipe.load import load_recipe
 from tests.climate import areas, climate, days, fraction, model_b, said, totals
 
 DATA = climate()
@@ -37,7 +38,7 @@ def test_a_difference_is_the_same_in_each_format_and_missing_where_a_scenario_is
 )
 def test_the_files_that_must_be_free_are_those_that_are_written(study, formats, months):
     recipe = study.recipe(DATA.isel(time=slice(months)), scenarios=PAIR, formats=formats)
-    job = prepare(recipe, None, None, None, 10**6)[2]
+    job = prepare(load_recipe(recipe, {}, {}), 10**6)[1]
     assert sorted(output_files(job)) == globalflux.run(recipe, study.path("out")).manifest["files"]
 
 

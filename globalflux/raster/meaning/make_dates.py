@@ -113,9 +113,12 @@ def _unrepeated(dates: Dates, repeats_next: Array, files: list[DatedFile], key: 
     sound = ~np.isin(dates.slots, dates.slots[repeated])
     for at in repeated[dates.is_needed(dates.slots[repeated]) | ~sound.any()][:1]:
         holders = dict.fromkeys(files[piece].name for piece in dates.pieces[at : at + 2])
+        last = dates.slots[repeated[dates.pieces[repeated] == dates.pieces[at]][-1]]
+        extent = f" The overlap runs to {dates.label(last)}." * bool(last > dates.slots[at])
         raise InputError(
-            f"{key} has {dates.label(dates.slots[at])} twice, in {' and '.join(holders)}.\n"
-            "Remove the duplicate, narrow the glob to one variable and one version, or choose a `period` without it."
+            f"{key} has {dates.label(dates.slots[at])} twice, in {' and '.join(holders)}.{extent}\n"
+            "Remove the duplicate (`cdo selyear` cuts a file), narrow the glob to one variable, version and scenario, "
+            "or choose a `period` without it."
         )
     return sound
 
