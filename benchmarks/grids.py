@@ -25,7 +25,7 @@ def _job(name: str, work: Path, years: int = YEARS, ending: str = "_maps.nc", **
     recipe = {
         "inputs": {"temperature": f"tmp_{years}{ending}", "precipitation": f"pre_{years}{ending}"} | masks,
         "zones": {"biome": {"path": "masks.nc", "variable": "biome"}},
-        "outputs": {"formats": ["netcdf"], "report": False},
+        "outputs": {"formats": ["netcdf"], "report": False, "trend": False},  # no more than the peers write
     }
     (path := work / f"{name}.yaml").write_text(yaml.safe_dump(recipe | keys))
     return globalflux_command(name, work / "out" / name, "run", path)

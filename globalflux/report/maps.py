@@ -80,7 +80,7 @@ class Atlas:
             land = scale.to_rgba(np.nan_to_num(shown), bytes=True).view(np.uint32).ravel()
             if (missing := np.isnan(shown)).any():
                 land[missing] = _packed(_NO_DATA)
-                key.append(Patch(color=_NO_DATA, label="no data"))
+                key.append(Patch(color=_NO_DATA, label="none" if palette.names else "no data"))
         image = self._background.copy()
         image[self.on_land] = land
         if hatched:

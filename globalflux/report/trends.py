@@ -92,12 +92,23 @@ def _series(annual: pd.DataFrame, zones: pd.DataFrame) -> Figure:
         line = trend.mean_pgc + trend.trend_pgc_per_year * (years - years.mean())
         axes.plot(years, line, "-" if trend.p_value_ar1 < SIGNIFICANT else ":", color="C1")
         slope, error = TG_PER_PG * trend.trend_pgc_per_year, TG_PER_PG * trend.trend_pgc_per_year_se_ar1
-        axes.set_title(f"{label(str(zone))}\n{signed(slope)} ± {figure(error, 2)} Tg C yr⁻²", size=11)
+        axes.set_title(f"{label(str(zone))}\n{_with_error(slope, error)} Tg C yr⁻²", size=11)
         axes.locator_params(axis="x", integer=True, nbins=4, steps=[1, 2, 5, 10])
         axes.tick_params(labelsize=10)
     drawn.supxlabel("Year", size=12)
     drawn.supylabel("Soil respiration (Pg C yr⁻¹)", size=12)
     return drawn
+
+
+def _with_error(value: float, error: float) -> str:
+    """
+    >>> _with_error(23.86, 13.6), _with_error(-0.1834, 0.029), _with_error(1.234, math.nan)
+    ('+24 ± 14', '-0.183 ± 0.029', '+1.23')
+    """
+    if not error > 0:
+        return signed(value)
+    places = max(0, 1 - math.floor(math.log10(error)))
+    return f"{value:+,.{places}f} ± {error:,.{places}f}"
 
 
 def _trend_table(caption: str, heading: str, trends: pd.DataFrame) -> Table:

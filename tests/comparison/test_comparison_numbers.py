@@ -103,7 +103,6 @@ def test_trends_and_sensitivities(result):
         assert {column: table[name][column] for column in expected} == close(expected)
 
 
-@pytest.mark.xfail(reason="the error does not count the degree of freedom that detrending takes")
 def test_the_detrended_sensitivitys_error_is_that_of_a_regression_on_temperature_and_year(result):
     for name, row in rows(result, "trend", "scenario").items():
         error = made_up.slopes(name)[2].stderr * np.sqrt((len(YEARS) - 2) / (len(YEARS) - 3))
