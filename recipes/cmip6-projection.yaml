@@ -1,6 +1,6 @@
 # Soil respiration to 2100 under several CMIP6 models, each adjusted to today's observed climate.
 #
-# The files are free from ESGF (https://esgf.github.io/nodes.html). Search CMIP6 for each model below with
+# The files are free from ESGF (see https://wcrp-cmip.org/cmip-data-access). Search CMIP6 for each model below with
 #   Experiment ID: historical and ssp245    Variant Label: r1i1p1f1    Table ID: Amon    Variable: tas and pr
 # and put them all in a folder named cmip6, under the names that they come with.
 # Save this beside that folder:  globalflux recipes cmip6-projection > projection.yaml

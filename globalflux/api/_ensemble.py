@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from globalflux.api._members import as_written, check_members, described
+from globalflux.api._members import check_members, described
 from globalflux.api._run_folder import give_up_other_work, holds_complete
 from globalflux.api.open_run import open_run
 from globalflux.core.atomic import remove
@@ -18,7 +18,7 @@ from globalflux.ensemble.review import merge_notes, review_land, review_years
 from globalflux.ensemble.tables import write_tables
 from globalflux.errors import GlobalfluxError, InputError, listing
 from globalflux.grid.months import Timeline
-from globalflux.recipe.climates import member_recipes
+from globalflux.recipe.climates import as_written, member_recipes
 from globalflux.recipe.schema import Recipe
 from globalflux.store.ensemble import MEMBERS, UNFINISHED, member_folder
 from globalflux.store.folder import OutputFolder, open_folder

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from globalflux.errors import InputError, listing
-from globalflux.recipe.climates import member_recipes, own_inputs
+from globalflux.recipe.climates import as_written, member_recipes
 from globalflux.recipe.schema import Recipe
 
 Found = TypeVar("Found")
@@ -24,13 +24,6 @@ def check_members(recipe: Recipe, check: Callable[[Recipe], Found]) -> dict[str,
     if faults:
         raise InputError(f"no member was computed, because of {listing(faults, 60)}.\n{described(faults)}")
     return found
-
-
-def as_written(text: str, recipe: Recipe, name: str) -> str:
-    """A member's run knows its sources as `inputs`, but the user wrote them under `climates`."""
-    for key in own_inputs((recipe.climates or {})[name]):
-        text = text.replace(f"inputs.{key}", f"climates.{name}.{key}")
-    return text
 
 
 def described(faults: Mapping[str, str]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from globalflux.api._members import as_written, check_members
+from globalflux.api._members import check_members
 from globalflux.api.run import prepare
 from globalflux.comparison.plan import prepare_comparisons
 from globalflux.core.notes import Notes, Tally
@@ -14,6 +14,7 @@ from globalflux.engine.memory import peak_bytes
 from globalflux.engine.plan import BLOCK_SIZE
 from globalflux.engine.planned_maps import planned_maps
 from globalflux.engine.unpack import unpacked
+from globalflux.ensemble.manifest import merge_inputs
 from globalflux.ensemble.review import merge_notes, review_years
 from globalflux.grid.months import Timeline
 from globalflux.raster.fetch.urls import announce_downloads, urls_in
@@ -66,9 +67,8 @@ def _preview_ensemble(recipe: Recipe, block_size: int) -> Preview:
         texts = {name: getattr(each, fact) for name, each in members.items()}
         return texts.popitem()[1] if len(set(texts.values())) == 1 else "\n".join(map(": ".join, texts.items()))
 
-    inputs = {as_written(key, recipe, name): text for name in members for key, text in members[name].inputs.items()}
     return Preview(
-        dict(sorted(inputs.items(), key=lambda entry: not entry[0].startswith("climates."))),
+        merge_inputs(recipe, {name: each.inputs for name, each in members.items()}),
         of_each("grid"),
         of_each("time"),
         list(recipe.scenarios),

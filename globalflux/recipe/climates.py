@@ -5,7 +5,7 @@ from globalflux.recipe.schema import Inputs, MemberOutputs, Recipe
 from globalflux.recipe.source import Source
 
 
-def own_inputs(member: Inputs) -> dict[str, Source]:
+def _own_inputs(member: Inputs) -> dict[str, Source]:
     return {key: source for key, source in member if key in member.model_fields_set and source is not None}
 
 
@@ -19,7 +19,7 @@ def check_climates(recipe: Recipe) -> None:
                 "Remove it, or make it a member of its own."
             )
     for name, member in recipe.climates.items():
-        if all(key.endswith("_fraction") for key in own_inputs(member)):
+        if all(key.endswith("_fraction") for key in _own_inputs(member)):
             raise InputError(
                 f"{recipe.place(('climates', name))}: climates.{name} names no climate.\n"
                 "Give its `temperature` and `precipitation`."
@@ -35,10 +35,17 @@ def member_recipes(recipe: Recipe) -> dict[str, Recipe]:
         name: recipe.model_copy(
             update={
                 "title": f"{recipe.title}: {name}",
-                "inputs": recipe.inputs.model_copy(update=own_inputs(member)),
+                "inputs": recipe.inputs.model_copy(update=_own_inputs(member)),
                 "climates": None,
                 "outputs": outputs,
             }
         )
         for name, member in (recipe.climates or {}).items()
     }
+
+
+def as_written(text: str, recipe: Recipe, name: str) -> str:
+    """A member's run knows its sources as `inputs`, but the user wrote them under `climates`."""
+    for key in _own_inputs((recipe.climates or {})[name]):
+        text = text.replace(f"inputs.{key}", f"climates.{name}.{key}")
+    return text

@@ -20,7 +20,7 @@ from globalflux.report.ensemble_figures import hatched_map, member_lines
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, style
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
-from globalflux.report.run import data_credits
+from globalflux.report.run import inputs_section
 from globalflux.store.change import level_caveat
 from globalflux.store.palette import flux_palette
 from globalflux.store.result import Result
@@ -42,7 +42,7 @@ def write_ensemble_report(result: StagedRun, members: Mapping[str, Result], fold
     with style():
         sections = [report.totals(), *report.change(), *report.differences(), report.member_list()]
     subtitle = f"An ensemble of {len(members)}. Maps have {manifest['grid']}. Soil respiration includes roots."
-    write_page(folder, manifest["recipe"]["title"], subtitle, leading + sections + closing)
+    write_page(folder, manifest["recipe"]["title"], subtitle, [*leading, *sections, *closing, inputs_section(result)])
 
 
 def _headings(*words: str) -> list[str]:
@@ -90,8 +90,8 @@ class _Report:
         subject, pictures = self._subjects("flux")[0], []
         atlas = self._atlas([subject], "mean", "sd")
         for statistic, words in list({"mean": "mean", "sd": "standard deviation"}.items())[: len(self.members)]:
-            values, title = atlas.maps[subject.map(statistic)], f"The members' {words}, {label(self.lead)}"
-            drawn, _ = atlas.draw(values, title, f"Soil respiration ({ANNUAL_FLUX})", flux_palette([values]))
+            values, title = atlas.maps[subject.map(statistic)], f"Soil respiration, {label(self.lead)}"
+            drawn, _ = atlas.draw(values, title, f"{words.capitalize()} ({ANNUAL_FLUX})", flux_palette([values]))
             caption = f"The {words} of the members' mean annual flux, where all have data. Equal Earth projection."
             pictures.append(self.gallery.add(drawn, f"{statistic}_{self.lead}", caption))
         return pictures
@@ -145,8 +145,7 @@ class _Report:
                 columns[f"Change, {period}"] = list(map(signed, changes[changes.period == period].change_pgc))
         rows = [list(row) for row in zip(*columns.values(), strict=True)]
         table = Table(f"{self.lead}, in Pg C per year", list(columns), rows, 4)
-        where = "Each is an ordinary run in members/, whose run.json gives its inputs as they were read."
-        return Section("Members", [table, where, *data_credits(self.result.manifest)])
+        return Section("Members", [table, "Each is an ordinary run, with its own folder in members/."])
 
     def _subjects(self, kind: str) -> list[Subject]:
         return [subject for subject in self.subjects if subject.kind == kind][:MOST_MAPS]
@@ -158,6 +157,6 @@ class _Report:
         atlas, pictures = self._atlas(subjects, "mean", DISPUTED), list[Picture]()
         for subject, title in zip(subjects, titles, strict=True):
             caption = f"The mean {subject.kind} of {len(self.members)} members: {subject.words}. {_HATCHING}"
-            name = f"{subject.kind}_{len(pictures) + 1}_{subject.own}"
+            name = f"{subject.kind}_{len(pictures) + 1}"
             pictures.append(self.gallery.add(hatched_map(atlas, subject, title), name, caption, wide=not pictures))
         return pictures

@@ -1,9 +1,7 @@
 """An ensemble's figures: its members through time, and maps that show where they disagree."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from globalflux.ensemble.maps import DISPUTED
 from globalflux.ensemble.spread import AGREEING
@@ -13,7 +11,6 @@ from globalflux.report.maps import Atlas
 from globalflux.store.palette import difference_palette
 
 MOST_NAMED = 16  # lines that colours and dashes can tell apart
-_HATCH_PIXELS = 7
 
 
 def member_lines(series: pd.DataFrame, title: str, quantity: str, periods: dict[str, list[int]]) -> Figure:
@@ -39,14 +36,6 @@ def member_lines(series: pd.DataFrame, title: str, quantity: str, periods: dict[
 
 def hatched_map(atlas: Atlas, subject: Subject, title: str) -> Figure:
     """The mean change or difference, hatched where too few members have its sign."""
-    mean = atlas.maps[subject.map("mean")]
-    drawn, axes = atlas.draw(mean, title, f"{subject.kind.capitalize()} ({ANNUAL_FLUX})", difference_palette(mean))
-    disputed = atlas.on_land & (atlas.maps[subject.map(DISPUTED)][atlas.cells] > 0.5)
-    lines = np.zeros((*disputed.shape, 4), np.uint8)
-    lines[..., 3] = 220 * (disputed & (np.indices(disputed.shape).sum(axis=0) % _HATCH_PIXELS < 2))
-    axes.imshow(lines, extent=atlas.extent, interpolation="nearest")
-    key = Patch(
-        facecolor="white", edgecolor="black", linewidth=0.5, hatch="/////", label=f"under {AGREEING:.0%}\nagree"
-    )
-    drawn.legend(handles=[key], loc="lower left", bbox_to_anchor=(-0.01, -0.01), handlelength=1, handleheight=1)
-    return drawn
+    mean, unit = atlas.maps[subject.map("mean")], f"{subject.kind.capitalize()} ({ANNUAL_FLUX})"
+    hatched = atlas.maps[subject.map(DISPUTED)] > 0.5, f"< {AGREEING:.0%} agree"
+    return atlas.draw(mean, title, unit, difference_palette(mean), hatched)[0]

@@ -42,7 +42,9 @@ def write_run_report(result: StagedRun, folder: Path) -> None:
             sections += [*_season(result, gallery), zones_section(result, means, shown, atlas, gallery)]
             sections += differences_section(result, gallery) + _change_sections(result, shown, gallery)
         sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
-    write_page(folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [_inputs(result)])
+    write_page(
+        folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [inputs_section(result)]
+    )
 
 
 def _change_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
@@ -130,7 +132,7 @@ def _season(result: StagedRun, gallery: Gallery) -> list[Section]:
     return [Section("The season", [pictures])]
 
 
-def _inputs(result: StagedRun) -> Section:
+def inputs_section(result: StagedRun) -> Section:
     inputs = [[key, text] for key, text in result.manifest["inputs"].items()]
     scenarios = []
     for name, scenario in result.manifest["scenarios"].items():
@@ -144,11 +146,11 @@ def _inputs(result: StagedRun) -> Section:
         "A total is the flux × days × cell area × land fraction, on a sphere. In models A to D the flux is 0 below "
         "−13.3 °C, and temperature is capped at 33.5 °C.",
     ]
-    section.parts += data_credits(result.manifest)
+    section.parts += _credits(result.manifest)
     return section
 
 
-def data_credits(manifest: dict[str, Any]) -> list[str]:
+def _credits(manifest: dict[str, Any]) -> list[str]:
     read, credits = " ".join(manifest["fingerprints"]), []
     if "builtin:climate" in read:
         credits.append("Contains modified Copernicus Climate Change Service information (ERA5, ECMWF; CC BY 4.0).")
