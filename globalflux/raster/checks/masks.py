@@ -21,7 +21,7 @@ _NEARLY_NONE = 25  # mm of rain, or g C m-2 of NPP, in a year
 @cache
 def _land_at_half_degrees() -> Array:
     """North first, from 180 W."""
-    shares = NetcdfArray(str(BUILTIN_FOLDER / "cover.nc"), "wetland_fraction").read((slice(None), slice(None)))
+    shares = NetcdfArray(str(BUILTIN_FOLDER / "cover.nc"), "wetland_fraction").read((slice(0, 360), slice(0, 720)))
     return (shares >= 0) & (shares <= 10_000)  # the sea has a fill value
 
 
