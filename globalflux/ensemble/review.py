@@ -7,6 +7,7 @@ import pandas as pd
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.grid.months import Timeline
+from globalflux.raster.zones.zoning import UNCLASSIFIED
 from globalflux.store.result import Result
 
 _SAME_LAND = 0.01  # the share by which areas may differ
@@ -45,14 +46,15 @@ def review_land(members: Mapping[str, Result], notes: Notes) -> None:
         }
     ).fillna(0)
     least, most = km2.min(axis=1), km2.max(axis=1)
-    mend = "One `grid` and `land_fraction` for all, or `adjust`, gives them the same land."
+    mend = "Give them all one `land_fraction`, with `adjust` or one `grid`."
     if len(apart := km2[least < (1 - _SAME_LAND) * most].query("zoning == 'global'")):
         whole = apart.iloc[0]
         notes.warn(
             f"The members cover different land, from {whole.min():,.0f} km2 in {whole.idxmin()} to {whole.max():,.0f} "
             f"km2 in {whole.idxmax()}, so part of their spread is not from climate. {mend}"
         )
-    if len(zones := km2[least < most / 2].query("zoning != 'global'").index.unique("zone")):
+    lacking = km2[least < most / 2].query("zoning != 'global'").index.unique("zone")
+    if zones := [zone for zone in lacking if zone != UNCLASSIFIED]:
         notes.warn(f"Some members have under half as much land with data as others in: {listing(zones, 8)}. {mend}")
 
 
