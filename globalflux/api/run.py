@@ -89,7 +89,7 @@ def _run_one(
     opener, job, plan = prepare(checked, block_size, quiet=quiet)
     comparisons = prepare_comparisons(checked.compare or Compare())
     identity = run_identity(checked, opener.fingerprints)
-    require_usable_path(out, job.formats)
+    require_usable_path(out, job.formats or job.change.trend_formats)
     with open_folder(out, MANIFEST, [*opener.paths, *compared_paths(comparisons)], overwrite) as folder:
         if not overwrite and holds_complete(folder, identity):
             log.info("%s already holds this run.", out, extra={"label": "done"})

@@ -38,7 +38,7 @@ def drivers_sections(result: StagedRun, gallery: Gallery) -> list[Section]:
 
 def _section(result: StagedRun, scenario: str, shares: pd.DataFrame, trends: pd.DataFrame, gallery: Gallery) -> Section:
     formulas = dict(zip(shares.driver, shares.computed_as, strict=True))
-    method = "The parts are: " + "; ".join(f"{driver}, {formula}" for driver, formula in formulas.items()) + "."
+    method = "The parts are: " + "; ".join(f"{driver} = {formula}" for driver, formula in formulas.items()) + "."
     if INTERACTION not in formulas:
         method += " What the drivers do only together lies in the part that is a difference."
     method += (
