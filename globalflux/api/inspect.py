@@ -14,7 +14,7 @@ from globalflux.raster.checks.units import judge_precipitation
 from globalflux.raster.fetch.find import find_files
 from globalflux.raster.files import File
 from globalflux.raster.formats.detect import read_header
-from globalflux.raster.formats.header import Variable
+from globalflux.raster.formats.header import Header, Variable
 from globalflux.raster.meaning.dates_in_names import words_in
 from globalflux.raster.meaning.place import choose_variable, gridded_variables, recognised
 from globalflux.raster.meaning.unit import own_unit
@@ -49,8 +49,9 @@ def inspect(path: str | os.PathLike[str], *, variable: str | None = None, units:
         header = read_header(file)
         found |= {each.name: each for each in gridded_variables(header)}
     if variable is not None:
-        header.variables |= found
-        chosen = choose_variable(header, variable, CLASSES, "the command")
+        chosen = choose_variable(
+            Header(header.name, header.variables | found, header.attrs), variable, CLASSES, "the command"
+        )
         found = {chosen.name: chosen}
     return [_inspect(without_secrets(pattern), files, each, units) for each in found.values()]
 

@@ -9,11 +9,12 @@ from globalflux.engine.job import Job
 from globalflux.engine.plan import Plan, needs_unpacking, source_rows, steps_a_year, steps_held
 from globalflux.engine.unpack import PORTION_VALUES, Tile
 from globalflux.grid.mesh import Mesh
+from globalflux.raster.formats.gdal import GdalArray
 from globalflux.raster.layer import READ_VALUES, Layer
 from globalflux.raster.regridding import DEEP_STRIP_VALUES, STRIP_VALUES, fills_cells
 from globalflux.raster.zones.polygons import Polygons
 
-_LIBRARIES = 200e6
+_LIBRARIES, _GDAL = 210e6, 50e6
 _REPORT = 200e6  # matplotlib and its figures
 _KEPT_BY_A_THREAD = 60e6  # freed memory that the allocator does not hand back
 _ARRAYS_OF_A_YEAR = 4
@@ -42,7 +43,8 @@ def peak_bytes(job: Job, plan: Plan, tiles: list[Tile], land_cells: float, threa
         (_REPORT + 2 * _TABLE_ROW * annual_rows) * report,
     )
     largest = max(sum(unpacking), blocks * block, blocks * min(block, _KEPT_BY_A_THREAD) + afterwards)
-    return int(_LIBRARIES + _outlines_and_meshes(job) + largest)
+    uses_gdal = any(isinstance(layer.pieces[0].cube.stored, GdalArray) for layer in job.layers)
+    return int(_LIBRARIES + _GDAL * uses_gdal + _outlines_and_meshes(job) + largest)
 
 
 def _block(job: Job, plan: Plan, land_cells: float, unpacked: list[Layer]) -> float:
@@ -51,11 +53,13 @@ def _block(job: Job, plan: Plan, land_cells: float, unpacked: list[Layer]) -> fl
     cells = min(land_cells, plan.rows / height * min(job.domain.grid.size, 2 * land_cells))
     months = max(span.count for span in plan.spans)
     maps = [each for each in (*job.shares.values(), *job.changes.values()) if each.terms]
-    held = 4 * cells * (months * len(job.drivers) + sum(1 if each.static else months for each in maps))
+    read = sum(bool(driver.terms) for driver in job.drivers.values())
+    held = 4 * cells * (months * read + sum(1 if each.static else months for each in maps))
+    computing = 4 * cells * (months * (len(job.drivers) - read) + 12 * _ARRAYS_OF_A_YEAR)
     draws = max(len(each.draws) for each in job.scenarios)
     sums = 8 * len(job.zones) * plan.rows / height * months * (3 * len(job.scenarios) + 2 * draws)
     reading = max((_reading(layer, job, plan, layer in unpacked) for layer in job.layers), default=0)
-    return held + max(reading, 4 * cells * 12 * _ARRAYS_OF_A_YEAR + sums)
+    return held + max(reading, computing + sums)
 
 
 def _reading(layer: Layer, job: Job, plan: Plan, unpacked: bool) -> float:
@@ -66,7 +70,7 @@ def _reading(layer: Layer, job: Job, plan: Plan, unpacked: bool) -> float:
     depth = 1 if unpacked else steps_held(layer, plan.years)
     chunk = 0 if unpacked else (1 + _COMPRESSED_SHARE) * cube.chunk_bytes
     if scale < 1.01 and fills_cells(layer, job.domain.inside):
-        return chunk + 2 * cube.dtype.itemsize * max(cells * depth, min(READ_VALUES, steps * cells))
+        return chunk + 1.5 * cube.dtype.itemsize * max(cells * depth, min(READ_VALUES, steps * cells))
     tall = 0 if unpacked else layer.chunks[1] * layer.grid.shape[1]
     strip = min(cells, max(STRIP_VALUES, min(tall, 4 * STRIP_VALUES)))
     return chunk + _STRIP_VALUE * min(max(STRIP_VALUES, strip * depth), DEEP_STRIP_VALUES, steps * cells)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -52,7 +53,7 @@ class Variable:
         return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip(" \x00")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Header:
     name: str
     variables: dict[str, Variable]
@@ -65,8 +66,16 @@ class Header:
 
     def along(self, dim: str) -> list[Variable]:
         """The variables that label one dimension, its own coordinate first."""
-        labels = [each for each in self.variables.values() if each.dims == (dim,) and each.values is not None]
-        return sorted(labels, key=lambda each: each.name != dim)
+        return sorted(self._labels.get((dim,), []), key=lambda each: each.name != dim)
+
+    @cached_property
+    def _labels(self) -> dict[tuple[str, ...], list[Variable]]:
+        """By their dimensions, as each band of a stack may be a variable."""
+        labels: dict[tuple[str, ...], list[Variable]] = {}
+        for each in self.variables.values():
+            if each.values is not None:
+                labels.setdefault(each.dims, []).append(each)
+        return labels
 
     def bounds_of(self, coordinate: Variable) -> Variable | None:
         """A coordinate's bounds, with their pair last."""

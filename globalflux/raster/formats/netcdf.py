@@ -30,6 +30,7 @@ from globalflux.raster.formats.selection import Selection
 from globalflux.store.formats import hdf5
 
 _SMALLEST_DIRECT_CHUNK = 1024  # values; below this, Python's cost for each chunk outweighs the gain
+_MOST_CHUNKS_IN_A_READ = 2000
 _UNSHUFFLED_AT_ONCE = 1 << 17  # values; their temporary copies stay in the cache
 _PICKERS: WeakKeyDictionary[Selection, hdf5.Picker] = WeakKeyDictionary()  # each serves all the steps of a block
 
@@ -45,7 +46,22 @@ class NetcdfArray:
         with hdf5.LOCK, netCDF4.Dataset(self.path) as dataset:
             variable = dataset[self.name]
             variable.set_auto_maskandscale(False)
-            return np.asarray(variable[window])
+            if not isinstance(chunks := variable.chunking(), list):
+                return np.asarray(variable[window])
+            window = tuple(slice(*side.indices(size)) for side, size in zip(window, variable.shape, strict=True))
+            return _in_parts(variable, window, chunks)
+
+
+def _in_parts(variable: Any, window: Window, chunks: list[int]) -> Array:
+    """HDF5 takes some kilobytes for each chunk of a read, however small the chunk."""
+    spans = [range(side.start // size, math.ceil(side.stop / size)) for side, size in zip(window, chunks, strict=True)]
+    if math.prod(map(len, spans)) <= _MOST_CHUNKS_IN_A_READ:
+        return np.asarray(variable[window])
+    axis = next(axis for axis, span in enumerate(spans) if len(span) > 1)
+    middle = spans[axis][len(spans[axis]) // 2] * chunks[axis]
+    halves = (slice(window[axis].start, middle), slice(middle, window[axis].stop))
+    parts = [_in_parts(variable, (*window[:axis], half, *window[axis + 1 :]), chunks) for half in halves]
+    return np.concatenate(parts, axis)
 
 
 @dataclass(frozen=True)

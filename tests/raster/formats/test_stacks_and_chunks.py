@@ -128,3 +128,12 @@ def test_a_small_region_fetches_few_whole_maps_at_a_time(study, monkeypatch):
     found = study.totals(path, 80, region={"west": 0, "east": 10, "south": 0, "north": 10})
     assert found == expected(data.assign(pr=80).sel(lat=slice(10, 0), lon=slice(0, 10)))
     assert max(window[0].stop - window[0].start for _, window in fetches) == 4
+
+
+def test_tiny_chunks_are_read_a_few_at_a_time(study, monkeypatch):
+    path = study.save(DATA.tas, encoding={"tas": {"zlib": True, "chunksizes": (25, 4, 5)}})
+    stored = netcdf.netcdf_header(File(path, path), classic=False).variables["tas"].stored
+    monkeypatch.setattr(netcdf, "_MOST_CHUNKS_IN_A_READ", 5)
+    reads, window = spy(monkeypatch, netcdf, "_in_parts"), (slice(3, 70), slice(1, 18), slice(7, 33))
+    assert np.array_equal(stored.read(window), DATA.tas[window])
+    assert len(reads) >= 3 * 5 * 6 / 5
