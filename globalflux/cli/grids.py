@@ -39,7 +39,7 @@ def run(
         plan = {"grid": preview.grid, "time": preview.time, "scenarios": ", ".join(preview.scenarios)}
         plan |= {
             "blocks": preview.blocks,
-            "memory": f"about {megabytes(preview.memory_bytes)} on this machine's threads",
+            "memory": f"about {preview.memory_bytes / 1e6:.0f} MB on this machine's threads",
         }
         plan["output"] = (
             f"about {megabytes(preview.output_bytes)}, and {megabytes(preview.scratch_bytes)} more while it runs"
