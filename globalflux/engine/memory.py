@@ -21,7 +21,7 @@ _ARRAYS_OF_A_YEAR = 4
 _COMPRESSED_SHARE = 0.25
 _MOST_TIFF_CELLS, _TIFF_TILE = 8e6, 512
 # Bytes for each of these, with the copies that are made on the way.
-_STRIP_VALUE, _TIFF_CELL, _TABLE_ROW, _VERTEX, _DRAWN_SUM = 14, 12, 100, 75, 22
+_STRIP_VALUE, _TIFF_CELL, _TABLE_ROW, _ROW_READ, _VERTEX, _DRAWN_SUM = 14, 12, 100, 130, 75, 22
 
 
 def peak_bytes(job: Job, plan: Plan, tiles: list[Tile], land_cells: float, threads: int, report: bool) -> int:
@@ -35,12 +35,13 @@ def peak_bytes(job: Job, plan: Plan, tiles: list[Tile], land_cells: float, threa
     table = _TABLE_ROW * groups[0].stop * job.timeline.count * len(job.scenarios)
     height, width = job.domain.grid.shape
     strip = min(height * width, max(_MOST_TIFF_CELLS, _TIFF_TILE * width)) * ("geotiff" in job.formats)
-    annual_rows = zones * len(job.timeline.whole_years) * len(job.scenarios)
+    # The printed summary and the report read the yearly tables whole, and join the differences to the totals.
+    yearly_rows = zones * len(job.timeline.whole_years) * (len(job.scenarios) + 2 * len(job.pairs))
     afterwards = max(
         span * min(threads, len(plan.spans)),
         table * min(threads, len(groups)),
         _TIFF_CELL * strip * min(threads, math.ceil(height / _TIFF_TILE) * len(plan.spans) * len(job.scenarios)),
-        (_REPORT + 2 * _TABLE_ROW * annual_rows) * report,
+        _REPORT * report + _ROW_READ * yearly_rows,
     )
     largest = max(sum(unpacking), blocks * block, blocks * min(block, _KEPT_BY_A_THREAD) + afterwards)
     uses_gdal = any(isinstance(layer.pieces[0].cube.stored, GdalArray) for layer in job.layers)
