@@ -14,3 +14,5 @@ class Choices:
     where: Where = field(default_factory=dict)
     by: str | None = None
     values: Mapping[str, str | float] = field(default_factory=dict)  # role to NUMBER or NUMBER:UNIT, for every row
+    sheet: str | int | None = None  # of a workbook: its name, or its number from 1
+    header_row: int | None = None  # the line of the file, or the row of the sheet, that names the columns; from 1

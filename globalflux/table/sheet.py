@@ -21,6 +21,7 @@ from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.core.text import FALLBACK_ENCODING, encoding_of
 from globalflux.errors import InputError, listing, suggest
+from globalflux.table.choices import Choices
 from globalflux.table.heading import Row, find_heading, is_comment
 
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -40,6 +41,7 @@ class Sheet:
     sample: list[list[str]]
     lines: Array  # each row's line in the file
     _columns: list[list[str]] = field(repr=False)  # joined, since a million small strings take ten times the room
+    left_out: dict[str, int] = field(default_factory=dict)  # rows that are no readings, by a reason to follow "where"
 
     def cells(self, column: int) -> list[str]:
         return _JOINT.join(self._columns[column]).split(_JOINT)
@@ -66,7 +68,8 @@ class Sheet:
         return f"{self.name}, line {self.lines[row]}, column '{self.headers[column]}'"
 
 
-def read_sheet(table: TableLike, notes: Notes) -> Sheet:
+def read_sheet(table: TableLike, notes: Notes, choices: Choices | None = None, prefix: str = "--") -> Sheet:
+    """`prefix` starts the options that an error names: `--`, or `--logger-` for a second table."""
     if isinstance(table, pd.DataFrame):
         frame = table.reset_index() if any(table.index.names) else table
         rows = (
