@@ -16,7 +16,9 @@ RELEASE = "b6b01d6"
 
 def _as_released(command: Command, work: Path) -> Command:
     if not (source := work / RELEASE).exists():
-        archive = subprocess.check_output(["git", "archive", RELEASE, "globalflux"], cwd=Path(__file__).parents[1])
+        archive = subprocess.check_output(
+            ["git", "archive", RELEASE, "globalflux", "recipes"], cwd=Path(__file__).parents[1]
+        )
         with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
             tar.extractall(source, filter="data")
     out = command.out.with_name(f"{command.out.name} in {RELEASE}")
