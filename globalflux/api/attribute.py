@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.api._staging import staged_results
+from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.field.attribution import flux_at, split_difference
@@ -16,20 +17,18 @@ from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
 from globalflux.report.sites import attribution_sections
 from globalflux.store.result import CommandResult
-from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 
+@takes_table_options
 def attribute(
     table: TableLike,
     model: str,
     by: str,
     out: str | os.PathLike[str] = "attribution",
     *,
-    columns: Mapping[str, str] | None = None,
-    where: Where | None = None,
-    values: Mapping[str, str | float] | None = None,
+    choices: Choices,
     parameters: Given | Sequence[Given] = None,
     fix: Mapping[str, float] | None = None,
 ) -> CommandResult:
@@ -44,7 +43,7 @@ def attribute(
     pair: list[Given] = list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
     if len(pair) > 2:
         raise InputError(f"--parameters names {len(pair)} sets for two groups.\nGive the first's and the second's.")
-    records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
+    records = Records(table, choices, notes)
     groups, measured = records.groups(), parameters is None or records.has("flux")
     if measured and (problem := unsuitable(chosen, records)):
         raise problem

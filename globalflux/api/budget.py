@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.api._staging import staged_results
+from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.field.budget.anova import compare_totals
@@ -21,24 +22,21 @@ from globalflux.field.series import Series
 from globalflux.models import Model, find_models
 from globalflux.report.sites import budget_sections
 from globalflux.store.result import CommandResult
-from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 
+@takes_table_options
 def budget(
     table: TableLike,
     model: str | Sequence[str] | None = None,
     out: str | os.PathLike[str] = "budget",
     *,
-    columns: Mapping[str, str] | None = None,
-    where: Where | None = None,
-    by: str | None = None,
-    values: Mapping[str, str | float] | None = None,
+    choices: Choices,
     parameters: Given = None,
     fix: Mapping[str, float] | None = None,
     logger: TableLike | None = None,
-    logger_columns: Mapping[str, str] | None = None,
+    logger_choices: Choices,
     sensor_regression: str | None = None,
     seasons: Mapping[str, str] | None = None,
     afternoon: bool = False,
@@ -53,11 +51,9 @@ def budget(
     """
     models, chosen_seasons, notes = find_models(model or []), parse_seasons(seasons or {}), Notes()
     _check_options(models, logger is not None, sensor_regression, lai_curve, bool(parameters or fix))
-    records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
+    records = Records(table, choices, notes)
     chambers, members = find_chambers(records)
-    drivers = Drivers(
-        records, members, _open_logger(logger, logger_columns or {}, records), sensor_regression, lai_curve
-    )
+    drivers = Drivers(records, members, _open_logger(logger, logger_choices, records), sensor_regression, lai_curve)
     methods = make_methods(models, fix or {}, (), parameters)
     options = {
         "model": [each.name for each in models],
@@ -67,7 +63,8 @@ def budget(
         "seasons": seasons,
     }
     options |= {
-        "logger_columns": logger_columns,
+        "logger_columns": None,
+        **logger_choices.given("logger_"),
         "sensor_regression": sensor_regression,
         "afternoon": afternoon,
         "lai_curve": lai_curve,
@@ -109,10 +106,10 @@ def _check_options(
         )
 
 
-def _open_logger(table: TableLike | None, columns: Mapping[str, str], records: Records) -> Records | None:
+def _open_logger(table: TableLike | None, choices: Choices, records: Records) -> Records | None:
     if table is None:
         return None
-    logger = Records(table, Choices(columns), records.notes, column_option="--logger-column")
+    logger = Records(table, choices, records.notes, column_option="--logger-column")
     logger.require("time")
     logger.account()
     logger.set_clock(records)

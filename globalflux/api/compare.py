@@ -8,6 +8,7 @@ from typing import Any
 from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.core.atomic import remove
+from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import log
 from globalflux.engine.manifest import resolved
 from globalflux.errors import InputError, listing
@@ -20,9 +21,9 @@ from globalflux.store.folder import OutputFolder, open_folder
 from globalflux.store.publishing import is_half_published
 from globalflux.store.result import MANIFEST, Result
 from globalflux.store.staged_run import StagedRun
-from globalflux.table.choices import Where
 
 
+@takes_table_options
 def compare(
     run: Result | str | os.PathLike[str],
     *,
@@ -32,15 +33,12 @@ def compare(
     variable: str | None = None,
     units: str | None = None,
     scale: float | None = None,
-    columns: Mapping[str, str] | None = None,
-    where: Where | None = None,
-    by: str | None = None,
-    values: Mapping[str, str | float] | None = None,
+    choices: Choices,
 ) -> Result:
     """Compare a run with an NPP raster, a table of field observations, and tables of station CO2.
 
     With none of them, the Miami model stands in for NPP. `variable`, `units` and `scale` describe the NPP raster.
-    `columns`, `where`, `by` and `values` describe the observations, or the CO2 tables if there are none.
+    The table options describe the observations, or the CO2 tables if there are none.
     Each input may also be a mapping, as in a recipe's `compare` section. Earlier comparisons of other kinds stay.
     """
     path = run.path if isinstance(run, Result) else Path(run)
@@ -49,9 +47,7 @@ def compare(
     raster = {
         key: value for key, value in {"variable": variable, "units": units, "scale": scale}.items() if value is not None
     }
-    table = {
-        key: value for key, value in {"columns": columns, "where": where, "by": by, "values": values}.items() if value
-    }
+    table = choices.given()
     stations = list(co2) if isinstance(co2, list | tuple) else [co2]
     if raster and npp is None:
         raise InputError(
@@ -59,9 +55,7 @@ def compare(
             "For a table, give the unit with --column flux=HEADER:UNIT."
         )
     if table and observations is None and not stations:
-        raise InputError(
-            "--column, --where, --by and --value describe a table, but none is given.\nAdd --observations or --co2."
-        )
+        raise InputError(f"`{next(iter(table))}` describes a table, but none is given.\nAdd --observations or --co2.")
 
     def described(source: Any, keys: dict[str, Any]) -> Any:
         return None if source is None else dict(source if isinstance(source, Mapping) else {"path": source}) | keys

@@ -9,6 +9,7 @@ import pandas as pd
 
 from globalflux.api._staging import StagedResults, staged_results
 from globalflux.core import limits
+from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.core.progress import progress_bar
 from globalflux.errors import InputError, listing
@@ -21,20 +22,17 @@ from globalflux.field.fit.solve import Undetermined
 from globalflux.models import CATALOGUE, Model, find_models
 from globalflux.report.fits import fit_sections, residual_section
 from globalflux.store.result import CommandResult
-from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 
+@takes_table_options
 def fit(
     table: TableLike,
     model: str | Sequence[str] = "all",
     out: str | os.PathLike[str] = "fit",
     *,
-    columns: Mapping[str, str] | None = None,
-    where: Where | None = None,
-    by: str | None = None,
-    values: Mapping[str, str | float] | None = None,
+    choices: Choices,
     fix: Mapping[str, float] | None = None,
     free: Sequence[str] = (),
     parameters: Given = None,
@@ -65,7 +63,7 @@ def fit(
             "Leave out one or the other."
         )
     notes = Notes()
-    records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
+    records = Records(table, choices, notes)
     models = _choose_models(model, records)
     if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in models:
         raise InputError("--two-stage and --rain-pulse are for the model palmroth.\nAdd it to --model.")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from globalflux.api._staging import staged_results
 from globalflux.core.arrays import Array
+from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
 from globalflux.errors import InputError, suggest
@@ -17,11 +18,11 @@ from globalflux.field.profile.soundings import read_soundings
 from globalflux.field.series import Series, to_days
 from globalflux.report.profiles import profile_sections
 from globalflux.store.result import CommandResult
-from globalflux.table.choices import Choices, Where
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 
 
+@takes_table_options
 def profile(
     table: TableLike,
     out: str | os.PathLike[str] = "profile",
@@ -31,11 +32,8 @@ def profile(
     sensor_correction: bool = False,
     sensors: Mapping[str, float] | None = None,
     chambers: TableLike | None = None,
-    chamber_columns: Mapping[str, str] | None = None,
-    columns: Mapping[str, str] | None = None,
-    where: Where | None = None,
-    by: str | None = None,
-    values: Mapping[str, str | float] | None = None,
+    choices: Choices,
+    chamber_choices: Choices,
 ) -> CommandResult:
     """Compute efflux from a long table (a row for each time and depth) or a wide one (a column for each depth).
 
@@ -52,8 +50,8 @@ def profile(
         if name not in known:
             raise InputError(f"{option} cannot be '{name}'.\n{suggest(name, known)}")
     notes = Notes()
-    records = Records(table, Choices(columns or {}, where or {}, by, values or {}), notes)
-    readings, untimed = _chamber_readings(records, chambers, chamber_columns or {})
+    records = Records(table, choices, notes)
+    readings, untimed = _chamber_readings(records, chambers, chamber_choices)
     soundings = list(read_soundings(records, sensors or {}))
     notes.assume(
         f"Tortuosity is {tortuosity}, the pressure term is {pressure_correction}, and sensors are "
@@ -64,7 +62,7 @@ def profile(
         "pressure_correction": pressure_correction,
         "sensor_correction": sensor_correction,
     }
-    options |= {"sensors": sensors, "chambers": chambers, "chamber_columns": chamber_columns}
+    options |= {"sensors": sensors, "chambers": chambers, "chamber_columns": None} | chamber_choices.given("chamber_")
     with staged_results("profile", "Efflux from soil CO₂ profiles", records, out, options) as results:
         parts: dict[str, list[pd.DataFrame]] = {}
         pairs = {}
@@ -95,12 +93,10 @@ def profile(
 
 
 def _chamber_readings(
-    records: Records, table: TableLike | None, columns: Mapping[str, str]
+    records: Records, table: TableLike | None, choices: Choices
 ) -> tuple[dict[str | None, Series], bool]:
     """For each group, or under None for all alike; and whether they lack a time of day."""
-    source = (
-        records if table is None else Records(table, Choices(columns), records.notes, column_option="--chamber-column")
-    )
+    source = records if table is None else Records(table, choices, records.notes, column_option="--chamber-column")
     if table is None and not records.has("flux"):
         return {}, False
     if table is not None:

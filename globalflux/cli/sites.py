@@ -6,36 +6,19 @@ from typing import Annotated, Any
 from typer import Option
 
 import globalflux
-from globalflux.cli.options import (
-    By,
-    Columns,
-    Fix,
-    Given,
-    Out,
-    Table,
-    Values,
-    Where,
-    numbers,
-    pairs,
-    point_to,
-    table_options,
-)
+from globalflux.cli.options import Chosen, Fix, Given, Out, Table, numbers, pairs, point_to, with_table_flags
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
 
 
+@with_table_flags
 def budget(
     table: Table,
     model: Annotated[str | None, Option(metavar="NAME[,NAME...]", help="Also fill the gaps with these models.")] = None,
     out: Out = Path("budget"),
-    columns: Columns = None,
-    where: Where = None,
-    by: By = None,
-    values: Values = None,
     parameters: Given = None,
     fix: Fix = None,
     logger: Annotated[Path | None, Option(metavar="TABLE", help="A logger's record of the drivers.")] = None,
-    logger_column: Annotated[list[str] | None, Option(metavar="ROLE=HEADER[:UNIT]", help="As --column.")] = None,
     sensor_regression: Annotated[
         str | None, Option(metavar="linear|power", help="Map the logger onto each collar.")
     ] = None,
@@ -44,17 +27,13 @@ def budget(
     lai_curve: Annotated[
         str | None, Option(metavar="BURN_DAY:PEAK", help="Leaf area from Bremer and Ham's curve.")
     ] = None,
+    *,
+    choices: Chosen,
+    logger_choices: Chosen,
 ) -> None:
     """Total a site's flux by month, year, season and record: by trapezoid, and by filling gaps with a model."""
-    options: dict[str, Any] = table_options(columns, where, by, values) | {
-        "parameters": parameters,
-        "fix": numbers("--fix", fix),
-    }
-    options |= {
-        "logger": logger,
-        "logger_columns": pairs("--logger-column", logger_column),
-        "sensor_regression": sensor_regression,
-    }
+    options: dict[str, Any] = choices | logger_choices | {"parameters": parameters, "fix": numbers("--fix", fix)}
+    options |= {"logger": logger, "sensor_regression": sensor_regression}
     try:
         burn_day, peak = map(float, (lai_curve or "0:0").split(":"))
     except ValueError:
@@ -84,29 +63,29 @@ def budget(
     point_to(out)
 
 
+@with_table_flags
 def attribute(
     table: Table,
     model: Annotated[str, Option(metavar="NAME", help="Any model in the catalogue.")],
     by: Annotated[str, Option(metavar="HEADER", help="The column that names the two stands or periods.")],
     out: Out = Path("attribution"),
-    columns: Columns = None,
-    where: Where = None,
-    values: Values = None,
     parameters: Annotated[
         str | None, Option(metavar="SET,SET|FILE", help="Published sets or a fit file; do not fit.")
     ] = None,
     fix: Fix = None,
+    *,
+    choices: Chosen,
 ) -> None:
     """Split the difference in flux between two groups into each parameter and each state variable."""
-    options = table_options(columns, where, by, values)
     terms = globalflux.attribute(
-        table, model, out=out, parameters=parameters, fix=numbers("--fix", fix), **options
+        table, model, out=out, parameters=parameters, fix=numbers("--fix", fix), **choices
     ).table("attribution")
     say(f"{terms.difference[0]}, relative to the flux midway between them\n")
     print_frame(terms, {name: name for name in ("term", "kind", "contribution", "first", "second")}, 2)
     point_to(out)
 
 
+@with_table_flags
 def profile(
     table: Table,
     out: Out = Path("profile"),
@@ -118,26 +97,28 @@ def profile(
     ] = "physical",
     sensor_correction: Annotated[bool, Option("--sensor-correction", help="Apply the Vaisala GMT222's.")] = False,
     sensor: Annotated[
-        list[str] | None, Option(metavar="HEADER=CM", help="A wide table's CO2 column and its depth.")
+        list[str] | None, Option(metavar="HEADER=CM", help="A wide table's sensor and its depth.")
     ] = None,
     chambers: Annotated[Path | None, Option(metavar="TABLE", help="Chamber readings to regress against.")] = None,
-    chamber_column: Annotated[list[str] | None, Option(metavar="ROLE=HEADER[:UNIT]", help="As --column.")] = None,
-    columns: Columns = None,
-    where: Where = None,
-    by: By = None,
-    values: Values = None,
+    *,
+    choices: Chosen,
+    chamber_choices: Chosen,
 ) -> None:
     """Compute efflux from CO2 concentrations at several depths."""
-    options: dict[str, Any] = table_options(columns, where, by, values) | {
-        "sensors": numbers("--sensor", sensor),
-        "chambers": chambers,
-    }
+    options: dict[str, Any] = (
+        choices
+        | chamber_choices
+        | {
+            "sensors": numbers("--sensor", sensor),
+            "chambers": chambers,
+        }
+    )
     options |= {
         "tortuosity": tortuosity,
         "pressure_correction": pressure_correction,
         "sensor_correction": sensor_correction,
     }
-    result = globalflux.profile(table, out, chamber_columns=pairs("--chamber-column", chamber_column), **options)
+    result = globalflux.profile(table, out, **options)
     daily = result.table("daily").assign(flux=lambda days: days.n * days.flux_umol_m2_s)
     summary = daily.groupby("group", sort=False, as_index=False).agg(
         days=("n", "size"), n=("n", "sum"), flux=("flux", "sum")

@@ -7,11 +7,12 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import globalflux
-from globalflux.cli.options import By, Columns, Fix, Given, Out, Table, Values, Where, numbers, point_to, table_options
+from globalflux.cli.options import Chosen, Fix, Given, Out, Table, numbers, point_to, with_table_flags
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
 
 
+@with_table_flags
 def compare(
     run: Annotated[Path, Argument(help="The folder of a finished run.")],
     npp: Annotated[
@@ -24,13 +25,11 @@ def compare(
     variable: Annotated[str | None, Option(help="The NPP raster's variable.")] = None,
     units: Annotated[str | None, Option(help="The NPP raster's true units, such as gC/m2/yr.")] = None,
     scale: Annotated[float | None, Option(help="Multiplies the NPP raster's values, such as MODIS's 0.0001.")] = None,
-    columns: Columns = None,
-    where: Where = None,
-    by: By = None,
-    values: Values = None,
+    *,
+    choices: Chosen,
 ) -> None:
     """Compare a run with NPP, field observations and atmospheric CO2, and add that to its report."""
-    options: dict[str, Any] = table_options(columns, where, by, values) | {
+    options: dict[str, Any] = choices | {
         "variable": variable,
         "units": units,
         "scale": scale,
@@ -60,14 +59,11 @@ def compare(
     point_to(run)
 
 
+@with_table_flags
 def fit(
     table: Table,
     model: Annotated[str, Option(metavar="NAME[,NAME...]", help="Models, or all that the columns allow.")] = "all",
     out: Out = Path("fit"),
-    columns: Columns = None,
-    where: Where = None,
-    by: By = None,
-    values: Values = None,
     fix: Fix = None,
     free: Annotated[list[str] | None, Option(metavar="NAME", help="Fit a parameter that is held by default.")] = None,
     parameters: Given = None,
@@ -79,9 +75,11 @@ def fit(
     two_stage: Annotated[bool, Option("--two-stage", help="Fit palmroth in the paper's two stages.")] = False,
     rain_pulse: Annotated[bool, Option("--rain-pulse", help="Add palmroth's pulse after rain on dry soil.")] = False,
     residuals: Annotated[bool, Option("--residuals", help="Add the residuals' ACF, PACF, spectrum and ARIMA.")] = False,
+    *,
+    choices: Chosen,
 ) -> None:
     """Fit models to field data, compare them, and save fits for a recipe's `parameters`."""
-    options: dict[str, Any] = table_options(columns, where, by, values) | {
+    options: dict[str, Any] = choices | {
         "fix": numbers("--fix", fix),
         "free": free or [],
         "parameters": parameters,

@@ -14,11 +14,11 @@ from globalflux.core.redaction import errors_without_secrets
 from globalflux.core.tasks import Runner, on_threads
 from globalflux.raster.files import File
 from globalflux.raster.inputs import Opener
-from globalflux.recipe.schema import Compare, TableSource
+from globalflux.recipe.schema import Compare
+from globalflux.recipe.table_source import TableSource
 from globalflux.store.folder import OutputFolder
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.tables import write_table
-from globalflux.table.choices import Choices
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def prepare_comparisons(compare: Compare) -> dict[str, Prepared]:
 
 
 def _read(reader: Callable[..., Any], source: TableSource, opener: Opener) -> Any:
-    found = reader(source.path, Choices(source.columns, source.where, source.by, source.values), opener.notes)
+    found = reader(source.path, source.choices, opener.notes)
     if isinstance(source.path, str):
         opener.remember([File(source.path, source.path)])
     return found

@@ -17,8 +17,9 @@ from pydantic import (
 from globalflux.core import limits
 from globalflux.recipe.document import Document, KeyPath
 from globalflux.recipe.scenario import ScenarioEntry, Share, Years, lineage, with_inheritance
-from globalflux.recipe.source import BUILTIN, Source, ZoneSource, anchored, as_list, lower_case
+from globalflux.recipe.source import BUILTIN, Source, ZoneSource, as_list, lower_case
 from globalflux.recipe.strict import Strict, validate
+from globalflux.recipe.table_source import TableSource
 
 GLOBAL_ZONING = "global"
 BELT_ZONING = "latitude"
@@ -80,28 +81,6 @@ class Outputs(Strict):
     report: bool = True
     trend: bool | None = None  # by default, if the run is long enough
     members: MemberOutputs | None = None
-
-
-class TableSource(Strict):
-    path: Any
-    columns: dict[str, str] = {}
-    where: dict[str, Annotated[list[str], BeforeValidator(as_list)]] = {}
-    by: str | None = None
-    values: dict[str, str] = {}
-
-    @model_validator(mode="before")
-    @classmethod
-    def _expand(cls, given: Any) -> Any:
-        return given if isinstance(given, Mapping) else {"path": given}
-
-    @field_validator("path")
-    @classmethod
-    def _file_or_frame(cls, path: Any, info: ValidationInfo) -> Any:
-        return path if hasattr(path, "itertuples") else anchored(str(path or ""), info)
-
-    @field_serializer("path")
-    def _as_written(self, path: Any) -> str:
-        return path if isinstance(path, str) else "<DataFrame>"
 
 
 class Compare(Strict):

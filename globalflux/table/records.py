@@ -26,7 +26,11 @@ class Records:
 
     def __init__(self, table: TableLike, choices: Choices, notes: Notes, column_option: str = "--column") -> None:
         self.column_option = column_option
-        self.sheet, self.choices, self.notes = read_sheet(table, notes), choices, notes
+        self.sheet, self.choices, self.notes = (
+            read_sheet(table, notes, choices, column_option.removesuffix("column")),
+            choices,
+            notes,
+        )
         self.name = self.sheet.name
         self.kept = np.ones(len(self.sheet.lines), bool)
         self.dropped: dict[str, int] = {}
