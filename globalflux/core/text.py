@@ -12,8 +12,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-FALLBACK_ENCODING = "cp1252"
-_EAST_ASIAN = ("gbk", "cp932", "cp949")  # told by their signs for degrees, which are nonsense in the Western page
+# What tells a code page: its sign for degrees Celsius, or its words, which are nonsense in the Western one.
+# Statistical detectors are not used, since a table's few words mislead them.
+_CODE_PAGES = {
+    "gbk": rb"\xa1\xe3C|\xa1\xe6",
+    "cp932": rb"\x81\x8bC|\x81\x8e",
+    "cp949": rb"\xa1\xc6C|\xa1\xc9",
+    "big5": rb"\xa2XC|\xa2J",
+    "mac_roman": rb"\xa1C\b",
+    "cp850": rb"\xf8C\b",
+    "cp1251": rb"[\xc0-\xff][\xe0-\xff]{4}",
+}
 _UNSAFE_IN_FILE_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*%\[\]#]|^[. -]|[. ]$')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -30,10 +39,7 @@ def encoding_of(content: bytes) -> str:
         try:
             content.decode("utf-8")
         except UnicodeDecodeError:
-            return next(
-                (page for page in _EAST_ASIAN if any(sign.encode(page) in content for sign in ("°C", "℃"))),
-                FALLBACK_ENCODING,
-            )
+            return next((page for page, sign in _CODE_PAGES.items() if re.search(sign, content[:100_000])), "cp1252")
     return "utf-8"
 
 

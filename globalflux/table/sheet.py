@@ -1,50 +1,58 @@
 """A table's cells as text, from however it was saved."""
 
-import csv
-import gzip
-import io
 import itertools
 import os
 import re
-import zipfile
-import zlib
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
-from globalflux.core.text import FALLBACK_ENCODING, encoding_of
-from globalflux.errors import InputError, listing, suggest
+from globalflux.errors import InputError, suggest
+from globalflux.table.body import Body, collect
 from globalflux.table.choices import Choices
-from globalflux.table.heading import Row, find_heading, is_comment
+from globalflux.table.delimited import text_rows
+from globalflux.table.heading import SAMPLE_ROWS, Row, find_heading
+from globalflux.table.strays import as_eosense_means_it, leave_out_comments
+from globalflux.table.summaries import leave_out_summaries
+from globalflux.table.unpacking import SPLIT_IT, XLS_MARK, ZIP_MARK, unpack
+from globalflux.table.wide import lengthen
+from globalflux.table.workbook import workbook_rows
 
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-_JOINT = "\x1f"
-_SAMPLE_LINES = 400
-_ROWS_AT_ONCE = 250  # more would wake the garbage collector, which doubles the time
-_SPACES = " "
 
 
 @dataclass
 class Sheet:
     name: str
     headers: list[str]
-    units: list[str]  # from a row of units, where there is one
+    units: list[str]  # from a row of units, or as the instrument defines them
     preamble: str
-    delimiter: str
-    sample: list[list[str]]
-    lines: Array  # each row's line in the file
-    _columns: list[list[str]] = field(repr=False)  # joined, since a million small strings take ten times the room
-    left_out: dict[str, int] = field(default_factory=dict)  # rows that are no readings, by a reason to follow "where"
+    delimiter: str  # empty for a workbook
+    _body: Body
+
+    @property
+    def lines(self) -> Array:
+        """Each row's line in the file."""
+        return self._body.lines
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        """The file's rows that are no readings, by a reason that can follow "where"."""
+        return dict(self._body.left_out)
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """The first rows."""
+        columns = (self._body.cells(column, SAMPLE_ROWS) for column in range(len(self.headers)))
+        return [list(row) for row in zip(*columns, strict=True)]
 
     def cells(self, column: int) -> list[str]:
-        return _JOINT.join(self._columns[column]).split(_JOINT)
+        return self._body.cells(column)
 
     def find(self, header: str) -> int | None:
         """The column of a header, whatever its case and spacing."""
@@ -70,149 +78,42 @@ class Sheet:
 
 def read_sheet(table: TableLike, notes: Notes, choices: Choices | None = None, prefix: str = "--") -> Sheet:
     """`prefix` starts the options that an error names: `--`, or `--logger-` for a second table."""
+    choices = choices or Choices()
+    try:
+        name, rows, delimiter = _rows(table, choices, prefix, notes)
+        heading, rows = find_heading(name, rows, choices.header_row, prefix)
+        body = collect(name, heading, rows, delimiter, notes)
+    except MemoryError:
+        raise InputError(f"The table does not fit in this machine's memory.\n{SPLIT_IT}") from None
+    if len(body.lines):
+        leave_out_summaries(name, heading.headers, body, _wanted_names(choices))
+        leave_out_comments(name, body, notes)
+        heading = as_eosense_means_it(heading, body)
+    if not len(body.lines):
+        raise InputError(f"{name} has a header but no rows of readings.\nGive a table with data.")
+    heading, body = lengthen(name, heading, body, choices, notes)
+    preamble = "\n".join(" ".join(row) for row in heading.above)
+    return Sheet(name, heading.headers, heading.units, preamble, delimiter, body)
+
+
+def _rows(table: TableLike, choices: Choices, prefix: str, notes: Notes) -> tuple[str, Iterator[Row], str]:
+    """The table's name, its rows, and the separator of their cells."""
     if isinstance(table, pd.DataFrame):
         frame = table.reset_index() if any(table.index.names) else table
-        rows = (
-            [_cell_text(cell) for cell in row]
-            for row in itertools.chain([frame.columns], frame.itertuples(index=False))
-        )
-        return _collect("the DataFrame", enumerate(rows, 1), ",", notes)
-    name = os.fspath(table)
-    try:
-        content = Path(name).read_bytes()
-        content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-        if content.startswith(b"PK\x03\x04"):
-            return _from_zip(name, content, notes)
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
-        raise InputError(f"{name} is damaged or truncated ({error}).\nDownload or save it again.") from error
-    except OSError as error:
-        raise InputError(f"{name}: {error.strerror}.\nGive the path of a CSV, TSV or xlsx table.") from error
-    return _from_text(name, content, notes)
-
-
-def _from_zip(name: str, content: bytes, notes: Notes) -> Sheet:
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    if "xl/workbook.xml" not in archive.namelist():
-        tables = [each for each in archive.namelist() if each.lower().endswith((".csv", ".tsv")) and "/._" not in each]
-        if len(tables) != 1:
-            raise InputError(
-                f"{name} holds {listing(archive.namelist(), 5)}, not one table.\nUnpack it, or save it as xlsx or CSV."
-            )
-        return _from_text(f"{name}/{tables[0]}", archive.read(tables[0]), notes)
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs record a wrong size
-    filled = [sheet for sheet in book.worksheets if sum(map(any, sheet.iter_rows(max_row=50, values_only=True))) > 1]
-    # A sheet of notes often comes first.
-    with_numbers = [
-        sheet for sheet in filled
-        if any(isinstance(cell, int | float) for row in sheet.iter_rows(max_row=50, values_only=True) for cell in row)
-    ]  # fmt: skip
-    chosen = (with_numbers or filled or book.worksheets)[0]
-    if len(filled) > 1:
-        notes.warn(
-            f"{name} has several sheets ({listing(sheet.title for sheet in filled)}); only '{chosen.title}' is read."
-        )
-    rows = ([_cell_text(cell) for cell in row] for row in chosen.iter_rows(values_only=True))
-    return _collect(name, enumerate(rows, 1), "", notes)
+        cells = itertools.chain([frame.columns], frame.itertuples(index=False))
+        return "the DataFrame", enumerate(([_cell_text(cell) for cell in row] for row in cells), 1), ","
+    name, content = unpack(os.fspath(table))
+    if content.startswith((ZIP_MARK, XLS_MARK)):
+        return name, workbook_rows(name, content, choices, prefix, notes), ""
+    if choices.sheet is not None:
+        raise InputError(f"{name} is a text table, and has no sheets.\nLeave out {prefix}sheet.")
+    return name, *text_rows(name, content, choices.header_row, notes)
 
 
 def _cell_text(cell: Any) -> str:
     return "" if cell is None or cell is pd.NaT or cell is pd.NA or cell != cell else str(cell)
 
 
-def _from_text(name: str, content: bytes, notes: Notes) -> Sheet:
-    encoding = encoding_of(content)
-    if content.startswith((b"\xd0\xcf\x11\xe0", b"CDF", b"\x89HDF")) or (
-        b"\0" in content[:200] and "utf-1" not in encoding and "32" not in encoding
-    ):
-        raise InputError(f"{name} is not a text table.\nSave it as CSV or xlsx.")
-    if encoding == FALLBACK_ENCODING:
-        notes.assume(f"{name} is not UTF-8, and is read as Windows-1252. If names look wrong, save it as UTF-8.")
-    stream = io.TextIOWrapper(io.BytesIO(content.rstrip(b"\x1a")), encoding, errors="replace")
-    head = list(itertools.islice(stream, _SAMPLE_LINES))
-    if head and head[0].lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
-        raise InputError(f"{name} is a web page, not a table.\nDownload the raw file.")
-    delimiter = _delimiter([line for line in head if line.strip() and not is_comment([line.strip('" ')])])
-    return _collect(name, _split(name, itertools.chain(head, stream), delimiter), delimiter, notes)
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The one that gives most lines the same number of cells. A comma may also be a decimal mark, so it yields."""
-    shares = {}
-    for delimiter in ("\t", ";", "|", ",", _SPACES):
-        try:
-            widths = Counter(len(row) for _, row in _split("", lines, delimiter))
-        except InputError:
-            continue
-        shares[delimiter] = max((count for width, count in widths.items() if width > 1), default=0) / max(
-            widths.total(), 1
-        )
-    best = max((share for delimiter, share in shares.items() if delimiter != _SPACES), default=0)
-    if best < 0.3:
-        return _SPACES if shares.get(_SPACES, 0) >= 0.3 else ","
-    return next(delimiter for delimiter, share in shares.items() if share >= 0.7 * best)
-
-
-def _split(name: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    # A stray quote in a comment must not swallow the lines below it.
-    lines = (line.replace('"', "") if line.startswith("# ") else line for line in lines)
-    if delimiter == _SPACES:
-        lines = (line.strip().replace("\t", " ") for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 0
-    try:
-        for row in reader:
-            if reader.line_num - line > 30:
-                raise csv.Error("a quote is never closed")
-            yield line + 1, row
-            line = reader.line_num
-    except csv.Error as error:
-        raise InputError(f"{name}, line {line + 1}: {error}.\nCheck the quotes on that line.") from error
-
-
-def _collect(name: str, rows: Iterable[Row], delimiter: str, notes: Notes) -> Sheet:
-    rows = (row for row in rows if any(row[1]) and "".join(row[1]).strip())
-    heading, sample = find_heading(name, list(itertools.islice(rows, _SAMPLE_LINES)))
-    width, lines, short = len(heading.headers), [], []
-    columns: list[list[str]] = [[] for _ in heading.headers]
-    remaining = itertools.chain(sample, rows)
-    while portion := list(itertools.islice(remaining, _ROWS_AT_ONCE)):
-        kept = []
-        for line, row in portion:
-            if row == heading.raw or (is_comment(row) and (len(row) != width or not all(row[1:]))):
-                continue
-            if len(row) != width or not any(row[1:]):
-                if "".join(row[width:]).strip() and delimiter:
-                    raise InputError(
-                        f"{name}, line {line} has {len(row)} cells, but the header has {width}.\n"
-                        "Put quotes around text or decimal commas that hold the separator."
-                    )
-                if not any(row[1:]) and not row[0].strip()[:1].isdigit():
-                    notes.assume(f"{name}: lines of text with no values, such as a note at the foot, are passed over.")
-                    continue
-                short += [line] * (len(row) < width and bool(delimiter))
-                row = (row + [""] * width)[:width]
-            kept.append(row)
-            lines.append(line)
-        for column, cells in zip(columns, zip(*kept, strict=True), strict=False):
-            joined = _JOINT.join(cells)
-            column.append(
-                joined if joined.count(_JOINT) < len(cells) else _JOINT.join(c.replace(_JOINT, " ") for c in cells)
-            )
-    if not lines:
-        raise InputError(f"{name} has a header but no rows.\nGive a table with data.")
-    if short:
-        notes.warn(f"{name}: lines {listing(short, 5)} end early; their last cells count as missing.")
-    return Sheet(
-        name,
-        heading.headers,
-        heading.units,
-        heading.preamble,
-        delimiter,
-        [row for _, row in sample],
-        np.array(lines),
-        columns,
-    )
+def _wanted_names(choices: Choices) -> set[str]:
+    lists = ([each] if isinstance(each, str | int | float) else each for each in choices.where.values())
+    return {str(name).strip().casefold() for names in lists for name in names}
