@@ -30,6 +30,9 @@ class Body:
         cells = self.columns[column].split(JOINT, most)
         return cells if most < 0 else cells[:most]
 
+    def has_blank(self, column: int) -> bool:
+        return 2 * JOINT in f"{JOINT}{self.columns[column]}{JOINT}"
+
     def leave_out(self, rows: Array, reason: str) -> None:
         if count := int(np.count_nonzero(rows)):
             self.left_out[reason] += count

@@ -4,15 +4,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection
-from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError, listing
 from globalflux.table.body import JOINT, Body
 from globalflux.table.heading import SAMPLE_ROWS, is_value
-from globalflux.table.roles import LABELS, recognise
+from globalflux.table.roles import recognise
 
 # In lower case and without accents. A statistic is never a name; a middle may be a class, as in dry, average, wet.
 _STATISTIC = (
@@ -46,7 +46,7 @@ def leave_out_summaries(name: str, headers: list[str], body: Body, wanted: Colle
             for word in _summary_words(headers, body, column, rows):
                 found |= rows[word]
                 words.append(word)
-        elif len(rows) > 1 and any(_kind(word) != "other" for word in rows):
+        elif len(rows) > 1 and all(map(_is_bare, rows)) and any(_kind(word) != "other" for word in rows):
             raise InputError(
                 f"{name} holds several statistics in its column '{header}': {listing(rows, 5)}.\n"
                 f"Choose the rows to use, as in --where '{header}={next(iter(rows))}'."
@@ -61,19 +61,27 @@ def _rows_by_word(body: Body, column: int) -> dict[str, Array]:
         return {}
     forms = text.translate(None, b"0123456789").decode().split(JOINT)
     suspects = {form for form in set(forms) if _kind(form)}
-    rows: dict[str, Array] = defaultdict(lambda: np.zeros(len(forms), bool))
-    for row, cell in enumerate(body.cells(column) if suspects else ()):
-        if forms[row] in suspects and _kind(cell):
-            rows[" ".join(forms[row].split())][row] = True
-    return dict(rows)
+    if not suspects:
+        return {}
+    codes, labels = pd.factorize(np.array(body.cells(column), object))
+    codes_of = defaultdict(list)
+    for code, label in enumerate(labels):
+        if (form := re.sub("[0-9]", "", label)) in suspects and _kind(label):
+            codes_of[" ".join(form.split())].append(code)
+    return {word: np.isin(codes, own) for word, own in codes_of.items()}
 
 
-@lru_cache(maxsize=1000)
-def _kind(cell: str) -> str | None:
-    if len(cell) > _LONGEST or is_value(cell):
-        return None
+def _words(cell: str) -> str:
     plain = "".join(each for each in unicodedata.normalize("NFKD", cell.casefold()) if not unicodedata.combining(each))
-    words = " ".join(re.findall(r"[^\W_]+", plain))
+    return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def _is_bare(cell: str) -> bool:
+    return re.fullmatch(f"{_STATISTIC}|{_MIDDLE}|{_OTHER}", _words(cell)) is not None
+
+
+def _kind(cell: str) -> str | None:
+    words = _words(cell) if len(cell) <= _LONGEST else ""
     return next((kind for kind, pattern in _KINDS.items() if pattern.fullmatch(words)), None)
 
 
@@ -85,21 +93,25 @@ def _summary_words(headers: list[str], body: Body, column: int, rows: dict[str, 
         cells = body.cells(index, readings[-1] + 1)
         return [cells[row].strip() for row in readings]
 
-    identifiers = {0} | {match.column for role in LABELS for match in recognise(role, headers)}
+    places = {0} | {match.column for role in ("chamber", "plot") for match in recognise(role, headers)}
     dated = {index for index in range(len(headers)) if all(map(_DATE.fullmatch, usual(index)))}
-    keys = [index for index in (identifiers | dated) - {column} if all(usual(index))]
-    lacks_key = [np.array(body.cells(index), object) == "" for index in keys]
+    keys = [index for index in (places | dated) - {column} if all(usual(index))]
+    lacks_key = [np.array(body.cells(index), object) == "" for index in keys if body.has_blank(index)]
     is_named, is_numeric = all(usual(column)), all(map(is_value, usual(column)))
 
     def is_certain(word: str) -> bool:
-        if column in dated or any(lacking[rows[word]].all() for lacking in lacks_key):
+        own = rows[word]
+        if column in dated or any(lacking[own].all() for lacking in lacks_key):
             return True
         if _kind(word) == "other":
-            return is_numeric and column in identifiers and word.casefold() != "n"
-        is_last = marked[rows[word].argmax() :].all() and rows[word].sum() == 1
+            return is_numeric and column in places and word.casefold() != "n"
+        if is_numeric or column in places:
+            return True
+        # In any other column it may be a treatment or a remark, as `25th percentile of mean`.
+        is_last = own.sum() == 1 and marked[own.argmax() :].all()
         if _kind(word) == "middle":
-            return is_numeric or column in identifiers or (is_named and is_last)
-        return is_named or column in identifiers or (is_last and len(word.split()) == 1)
+            return is_named and is_last
+        return _is_bare(word) and (is_last or (is_named and not (own[1:] & own[:-1]).any()))
 
     certain = [word for word in rows if is_certain(word)]
     return certain + [word for word in rows if word not in certain and _follows(rows[word], certain, rows, marked)]

@@ -59,6 +59,7 @@ def test_summaries_are_counted_and_left_out(read, content, count):
         "plot,flux\n1,1\nN,2\n2,3\n",
         "flux,wetness\n1,dry\n2,average\n3,wet\n",
         "flux,notes\n1,\n2,mean of two\n3,\n",
+        "flux,rain,site\n1,Mean,US-AVG\n2,Mean,US-AVG\n3,75% of mean,US-B\n",
         "statistic,flux\nmean,1\nmean,2\nmean,3\n",
         "collar,flux\nn,1\nw,2\nn,3\nMean,2\n",
         "collar,flux,notes\n#1,1,wet\n#1,2,\n#2,3,\n",
