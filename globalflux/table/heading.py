@@ -51,7 +51,7 @@ def name_and_unit(header: str) -> tuple[str, str]:
     >>> name_and_unit("collar 1 [g (CO2) m-2 h-1]"), name_and_unit("date")
     (('collar 1', 'g (CO2) m-2 h-1'), ('date', ''))
     """
-    bracketed = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", header)
+    bracketed = re.fullmatch(r"(.*?)\s*[(\[\uff08](.*)[)\]\uff09]", header)
     return (bracketed[1], bracketed[2].strip()) if bracketed else (header, "")
 
 

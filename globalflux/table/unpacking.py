@@ -13,6 +13,7 @@ from globalflux.errors import InputError, listing
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 SPLIT_IT = "Split the table, or keep only the rows and columns that you need."
+DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile)
 _GZIP_MARK = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}  # of xlsx, and of ods
 
@@ -26,7 +27,7 @@ def unpack(name: str) -> tuple[str, bytes]:
             stream.seek(0)
             content = _whole(name, gzip.GzipFile(fileobj=stream) if is_gzip else stream)
         return _from_zip(name, content) if content.startswith(ZIP_MARK) else (name, content)
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
+    except DAMAGE as error:
         raise damaged(name, error) from error
     except RuntimeError as error:  # zipfile's word for a password, or a compression that it lacks
         raise InputError(f"{name} cannot be unpacked ({error}).\nUnpack it, and give the table.") from error

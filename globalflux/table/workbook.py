@@ -3,8 +3,6 @@
 import datetime as dt
 import io
 import itertools
-import zipfile
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -25,7 +23,7 @@ from globalflux.table.choices import Choices
 from globalflux.table.extents import Merge, survey
 from globalflux.table.heading import SAMPLE_ROWS, Row, find_heading, has_value, name_and_unit
 from globalflux.table.roles import recognise
-from globalflux.table.unpacking import ZIP_MARK, damaged
+from globalflux.table.unpacking import DAMAGE, ZIP_MARK, damaged
 from globalflux.table.wide import collar_columns
 
 
@@ -39,7 +37,7 @@ def workbook_rows(name: str, content: bytes, choices: Choices, prefix: str, note
         raise
     except PasswordError as error:
         raise InputError(f"{name} is protected by a password.\nSave a copy without one.") from error
-    except (CalamineError, ExpatError, ValueError, OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
+    except (CalamineError, ExpatError, ValueError, OSError, RuntimeError, *DAMAGE) as error:
         raise damaged(name, error) from error
     return _filled_down(_with_joined_header(_rows(page), merges), merges) if merges else _rows(page)
 
