@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from globalflux.core.atomic import remove
 from globalflux.raster.fetch.fingerprint import fingerprints
 from globalflux.raster.files import File
 from globalflux.report.figures import Gallery, style
-from globalflux.report.page import REPORT, Section, notes_sections, write_page
+from globalflux.report.page import REPORT, Section, columns_tables, notes_sections, write_page
 from globalflux.store.folder import open_folder
 from globalflux.store.result import CommandResult
 from globalflux.store.tables import write_table
@@ -48,13 +48,16 @@ def staged_results(
         with style():
             yield current
         leading, closing = notes_sections(notes.assumptions, notes.warnings)
-        write_page(folder.staged, title, records.name, leading + current.sections + closing)
+        accounts = [asdict(table) for table in notes.tables]
+        columns = Section("Columns", [*columns_tables(accounts)])
+        write_page(folder.staged, title, records.name, [*leading, *current.sections, columns, *closing])
         manifest = {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}
         tables = [File(records.name, records.name)] * Path(records.name).is_file()
         about = {
             "options": _plain(vars(records.choices) | options),
             "fingerprints": dict(zip([records.name], fingerprints(tables), strict=False)),
-            "rows": {"read": len(records.kept), "used": int(records.kept.sum()), "left_out": records.dropped},
+            "rows": {key: getattr(records.told, key) for key in ("read", "used", "left_out")},
+            "tables": accounts,
             "assumptions": notes.assumptions,
             "warnings": notes.warnings,
         }

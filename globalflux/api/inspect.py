@@ -2,9 +2,12 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import CLASSES, PRECIPITATION, QUANTITIES, Quantity
 from globalflux.core.redaction import errors_without_secrets, without_secrets
@@ -26,7 +29,7 @@ from globalflux.recipe.source import Source, ZoneSource, anchored
 
 @dataclass
 class Inspection:
-    """One variable of a file. `problem` says why it cannot be used as it is, and what to do."""
+    """One variable of a file, or a table. `problem` says why it cannot be used as it is, and what to do."""
 
     variable: str
     facts: dict[str, str] = field(default_factory=dict)
@@ -34,10 +37,37 @@ class Inspection:
     problem: str | None = None
 
 
+_TABLE = re.compile(r"(?i).*\.(csv|tsv|xls[xmb]?|ods)(\.(gz|zip|bz2|xz))?")
+_TABLE_OR_GRID = re.compile(r"(?i).*\.(txt|dat|tab|prn|zip)(\.gz)?")
+
+
 @errors_without_secrets()
-def inspect(path: str | os.PathLike[str], *, variable: str | None = None, units: str | None = None) -> list[Inspection]:
-    """Describe each gridded variable of a file, glob or URL: its units, grid, months and a sample's range."""
-    pattern = anchored(path)
+@takes_table_options
+def inspect(path: Any, *, variable: str | None = None, units: str | None = None, choices: Choices) -> list[Inspection]:
+    """Describe each gridded variable of a file, glob or URL: its units, grid, months and a sample's range.
+
+    For a table or a DataFrame there is one description, whose `facts` give each role's column, unit and range.
+    """
+    name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if name is None or choices.given() or (_TABLE.fullmatch(name) and not (variable or units)):
+        return [_inspect_table(path, name or "the DataFrame", choices)]
+    try:
+        return _inspect_grids(anchored(path), variable, units)
+    except InputError:
+        if _TABLE_OR_GRID.fullmatch(name) and Path(name).is_file():
+            with suppress(InputError):
+                return [_inspect_table(path, name, choices)]
+        raise
+
+
+def _inspect_table(table: Any, name: str, choices: Choices) -> Inspection:
+    from globalflux.api._inspect_table import describe_table  # spares a grid the import of pandas
+
+    facts, notes, questions = describe_table(table, choices)
+    return Inspection(name, {"read as": "a table"} | facts, notes, "\n".join(questions) or None)
+
+
+def _inspect_grids(pattern: str, variable: str | None, units: str | None) -> list[Inspection]:
     if is_vector(ZoneSource(path=pattern)):
         return [
             Inspection(layer, {"read as": "zones; a recipe names them with `field`", "fields": listing(fields)})

@@ -38,8 +38,8 @@ def profile(
     """Compute efflux from a long table (a row for each time and depth) or a wide one (a column for each depth).
 
     `tortuosity` is millington-quirk, marshall or penman; `pressure_correction` is physical or tang.
-    `sensor_correction` applies the Vaisala GMT222's. `sensors` maps a wide table's CO2 headers to depths in cm, where
-    the headers do not say. Chamber readings to regress against come from a flux column, or from `chambers`.
+    `sensor_correction` applies the Vaisala GMT222's. `sensors` maps a wide table's headers to depths in cm, where
+    they do not say. Chamber readings to regress against come from a flux column, or from `chambers`.
     The result's `table("flux")` is a DataFrame.
     """
     tortuosity, pressure_correction = tortuosity.lower(), pressure_correction.lower()

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import globalflux
-from globalflux.cli.options import Out
+from globalflux.cli.options import Chosen, Out, with_table_flags
 from globalflux.cli.terminal import complain, print_facts
 from globalflux.core.text import megabytes
 
@@ -86,13 +86,16 @@ def models(name: Annotated[str | None, Argument(help="A model to describe in ful
         print(globalflux.describe_model(name))
 
 
+@with_table_flags
 def inspect(
-    file: Annotated[str, Argument(help="A path, a glob in quotes, or a URL.")],
+    file: Annotated[str, Argument(help="A grid's path, glob in quotes or URL; or a table.")],
     variable: Annotated[str | None, Option(help="Only this variable.")] = None,
     units: Annotated[str | None, Option(help="The true units, if the file's are missing or wrong.")] = None,
+    *,
+    choices: Chosen,
 ) -> None:
-    """Show how a file would be read: variable, units, grid, months and range."""
-    for found in globalflux.inspect(file, variable=variable, units=units):
-        print_facts({"variable": found.variable})
+    """Show how a file would be read: a grid's variables or a table's columns, with their units and ranges."""
+    for found in globalflux.inspect(file, variable=variable, units=units, **choices):
+        print_facts({"table" if "rows" in found.facts else "variable": found.variable})
         notes = {"notes": "\n".join(found.notes)} if found.notes else {}
         print_facts(found.facts | notes | ({"before a run": found.problem} if found.problem else {}), "  ")

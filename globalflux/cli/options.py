@@ -57,7 +57,8 @@ def _flag(name: str, option: Field[Any]) -> str:
 
 
 def _parameter(name: str, option: Field[Any]) -> inspect.Parameter:
-    kind: Any = list[str] if option.name in _REPEATED else {bool: bool, int | None: int}.get(option.type, str)  # type: ignore[call-overload]
+    kinds: dict[object, Any] = {bool: bool, int | None: int}
+    kind: Any = list[str] if option.name in _REPEATED else kinds.get(option.type, str)
     text = option.metadata["help"] if name == option.name else f"As {_flag(option.name, option)}."
     typed = Annotated[kind | None, Option(_flag(name, option), metavar=option.metadata["metavar"] or None, help=text)]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=typed)

@@ -1,7 +1,7 @@
 """Reading what a run is to be compared with, and then making those comparisons."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
@@ -67,6 +67,7 @@ def make_comparisons(
         about = each.make(result, folder=folder.staged, notes=notes, **grows_with_the_grid)
         about |= {
             "fingerprints": each.opener.fingerprints,
+            "tables": [asdict(table) for table in notes.tables],
             "assumptions": notes.assumptions,
             "warnings": notes.warnings,
         }

@@ -40,15 +40,13 @@ class Choices:
     )
     missing: str | float | Sequence[str | float] = field(
         default=(),
-        metadata=_about("CODE,CODE", "Codes for a missing value; with none, no other is guessed.", second=True),
+        metadata=_about("CODE,CODE", "Codes for no value. Add none to stop guessing.", second=True),
     )
     utc_offset: str | float | None = field(
         default=None, metadata=_about("HOURS", "The clock's offset from UTC, as -5 or +05:30.", second=True)
     )
-    start: str | int | date | None = field(
-        default=None, metadata=_about("DATE", "The first year, month or day to use.")
-    )
-    end: str | int | date | None = field(default=None, metadata=_about("DATE", "The last year, month or day to use."))
+    start: str | int | date | None = field(default=None, metadata=_about("DATE", "Use no earlier year, month or day."))
+    end: str | int | date | None = field(default=None, metadata=_about("DATE", "Use no later year, month or day."))
     drop_spikes: bool = field(default=False, metadata=_about("", "Leave out the spikes that are flagged.", second=True))
 
     def given(self, prefix: str = "") -> dict[str, Any]:

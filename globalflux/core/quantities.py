@@ -107,7 +107,7 @@ TABLE_QUANTITIES = {
         Quantity("flux", "g C m-2 d-1", units.carbon_flow, -50, 200, ("umol/m2/s", "gC/m2/d", "gC/m2/yr")),
         *_DRIVERS,
         replace(PRECIPITATION, name="previous_precipitation"),
-        Quantity("depth", "m", units.depth, 0, 30, ("cm", "m")),
+        Quantity("depth", "m", units.depth, -2, 30, ("cm", "m")),
         Quantity("co2", "ppm", units.concentration, 100, 300_000, ("ppm", "%")),
         Quantity("pressure", "kPa", units.pressure, 40, 110, ("kPa", "hPa", "Pa")),
         Quantity("bulk_density", "g/cm3", units.density, 0.01, 2.6, ("g/cm3", "kg/m3")),

@@ -136,7 +136,7 @@ def share(text: str) -> Unit | None:
 
 _CONCENTRATIONS = _spellings(
     {
-        "ppm ppmv umol/mol umolmol-1 micromolmol-1 umolco2mol-1 ul/l": Unit(),
+        "ppm ppmv umol/mol umolmol-1 umol+1mol-1 micromolmol-1 umolco2mol-1 ul/l": Unit(),
         "% percent": Unit(1e4),
         "mmol/mol": Unit(1e3),
     }
@@ -197,10 +197,11 @@ _WORDS: dict[str, tuple[float, str, int]] = {
     for word in words.split()
 }
 _SUBSTANCES = (
-    (r"co2[-_ ]?c(?![a-z])|c[-_]co2|carbon", 1.0),
+    (r"co2[-_ ]?c(?:(?![a-z])|(?=m-2))|c[-_]co2|carbon", 1.0),
     (r"co2", GRAMS_C_PER_MOLE / GRAMS_CO2_PER_MOLE),
     (r"dry[ _]?(matter|mass|weight)|d[mw](?![a-z])", CARBON_IN_DRY_MATTER),
     (r"(?<![a-z])c(?![a-z])|(?<=[gt])c(?![a-z])|(?<=mol)c(?![a-z])", 1.0),
+    (r"(?-i:C)(?=m-2|ha-1)", 1.0),  # gCm-2, where gcm-2 would be grams on a square centimetre
 )
 
 
@@ -208,6 +209,9 @@ def _flow(text: str) -> tuple[float, dict[str, int], Per] | None:
     """The size, the dimensions other than time, and the time unit of something like `kg/m^2/s`."""
     text = re.sub(r"\bper\b", "/", re.sub(r"\*\*|[\^{}]", "", text.replace("_", " ")))
     text = re.sub(r"/\s*\(([^)]*)\)", lambda group: "/" + "/".join(re.split(r"[\s.*·]+", group[1].strip())), text)
+    # umolm-2s-1 is written without spaces. In umol/m2.s, all that follows the slash divides.
+    text = re.sub(r"(?i)^(\s*[umk]?(?:mol|g))(?=(?:c?m|ha)-?\d)", r"\1 ", text)
+    text = re.sub(r"(/\s*[A-Za-z]+2?)\s*[.*·⋅]\s*(?=[A-Za-z]+\s*$)", r"\1/", text)
     factor = r"(/?)[\s(]*([A-Za-z]+)(?:\s?(-\d)|\+?(\d))?[\s.*·⋅)]*"
     if len(text) > 80 or re.sub(factor, "", text).strip():
         return None
@@ -257,7 +261,7 @@ def carbon_flow(text: str) -> Unit | None:
     """
     text, carbon_share = _plain(text), 1.0
     for pattern, fraction in _SUBSTANCES:
-        text, found = re.subn(pattern, " ", text, count=1, flags=re.IGNORECASE)
+        text, found = re.subn(rf"\(\s*(?:{pattern})\s*\)|{pattern}", " ", text, count=1, flags=re.IGNORECASE)
         if found:
             carbon_share = fraction
             break
@@ -272,5 +276,6 @@ def carbon_flow(text: str) -> Unit | None:
 
 def is_bare_mass(text: str) -> bool:
     """Whether a flow is a mass that does not say of what, as `mg m-2 h-1`."""
-    parsed = _flow(_plain(text))
-    return parsed is not None and "mass" in parsed[1]
+    parsed = _flow(text := _plain(text))
+    named = any(re.search(pattern, text, re.IGNORECASE) for pattern, _ in _SUBSTANCES)
+    return parsed is not None and "mass" in parsed[1] and not named

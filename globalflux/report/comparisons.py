@@ -13,7 +13,7 @@ from globalflux.grid.months import MONTH_NAMES
 from globalflux.models import published_results
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
 from globalflux.report.maps import Atlas
-from globalflux.report.page import Picture, Points, Section, Table, frame_table
+from globalflux.report.page import Picture, Points, Section, Table, columns_tables, frame_table
 from globalflux.store.palette import difference_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
@@ -38,6 +38,7 @@ def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -
     for kind, build in (("npp", _npp), ("observations", _observations), ("co2", _co2)):
         if about := result.manifest.get("comparisons", {}).get(kind):
             sections.append(section := build(result, about, gallery))
+            section.parts += columns_tables(about.get("tables", []))
             section.parts += [
                 Points(about[key], key == "warnings") for key in ("warnings", "assumptions") if about[key]
             ]

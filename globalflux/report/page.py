@@ -3,6 +3,7 @@
 import base64
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import pandas as pd
@@ -50,6 +51,20 @@ def notes_sections(assumptions: list[str], warnings: list[str]) -> tuple[list[Se
         [Section("Warnings", [Points(warnings, warning=True)])] if warnings else [],
         [Section("Assumptions", [Points(assumptions)])] if assumptions else [],
     )
+
+
+def columns_tables(accounts: list[dict[str, Any]]) -> list[Table]:
+    """For each table that was read, the role that each column took."""
+    keys = ("role", "header", "unit", "range")
+    return [
+        Table(
+            f"{each['name']}: {each['used']:,} of {each['read']:,} rows are used",
+            [key.title() for key in keys],
+            [[column[key] for key in keys] for column in each["columns"]],
+            len(keys),
+        )
+        for each in accounts
+    ]
 
 
 def write_page(folder: Path, title: str, subtitle: str, sections: list[Section]) -> None:

@@ -11,26 +11,8 @@ from globalflux.core.arrays import Array
 from globalflux.errors import InputError
 from globalflux.table.sheet import Sheet
 
-MISSING = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "?",
-    "missing",
-    "nat",
-}
-MISSING |= {"#n/a", "#div/0!", "#value!", "#num!", "#ref!", "<na>"}
+MISSING = {"", *"na n/a n.a. nan null none nd n.d. - -- – — . ? missing nat <na>".split()}  # noqa: SIM905
+MISSING |= {"#n/a", "#div/0!", "#value!", "#num!", "#ref!"}
 _FILLS = (-9999, -9999.9, -9999.99, -99999, -999, -999.9, -999.99, -999.999, -99.99, -6999, -7999)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(\{}\d{{3}})+"
 
@@ -58,8 +40,8 @@ def _decimal_mark(sheet: Sheet, column: int, texts: list[str]) -> str:
     return "," if any("," in text for text in texts) else "."
 
 
-def read_numbers(sheet: Sheet, column: int, wanted: Array) -> Array:
-    """float64, with NaN for what is missing. Only the `wanted` rows have to be numbers."""
+def read_numbers(sheet: Sheet, column: int, wanted: Array, missing: frozenset[str] = frozenset()) -> Array:
+    """float64, with NaN for the usual and the given `missing` codes. Only the `wanted` rows have to be numbers."""
     cells = sheet.cells(column)
     try:
         if any("_" in cell for cell in cells[:100]) or sheet.delimiter == ";":
@@ -69,7 +51,7 @@ def read_numbers(sheet: Sheet, column: int, wanted: Array) -> Array:
         codes, distinct = pd.factorize(np.array(cells, object))
         texts = [unicodedata.normalize("NFKC", text).strip().strip("'").replace("−", "-") for text in distinct]
         mark = _decimal_mark(sheet, column, texts)
-        parsed = [_number(text, mark) for text in texts]
+        parsed = [math.nan if text.lower() in missing else _number(text, mark) for text in texts]
         if (bad := np.array([each is None for each in parsed])[codes] & wanted).any():
             row = int(bad.argmax())
             raise InputError(
@@ -77,7 +59,8 @@ def read_numbers(sheet: Sheet, column: int, wanted: Array) -> Array:
                 "Correct it, or leave the cell empty or NA."
             ) from None
         values = np.array(parsed, float)[codes]
-    values[np.isin(values, _FILLS) | ~(np.abs(values) < 1e19)] = np.nan
+    given = [number for code in missing if (number := _number(code.replace(",", "."), ".")) is not None]
+    values[np.isin(values, [*_FILLS, *given]) | ~(np.abs(values) < 1e19)] = np.nan
     return values
 
 

@@ -1,93 +1,52 @@
-"""What the columns of a table can mean, and the headers that say so without being told."""
+"""What the columns of a table can mean, and which headers surely say so."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from globalflux.core.quantities import TABLE_QUANTITIES
+from globalflux.table.names import ABOUT, NAMES
 
 LABELS = ("chamber", "plot", "zone", "site")
 COUNTS = {
     "latitude": (-90, 90),
     "longitude": (-180, 360),
-    "year": (1, 9999),
+    "year": (0, 9999),
     "month": (1, 12),
     "day": (1, 31),
     "day_of_year": (0, 367),
     "minute": (0, 60),
 }
-ROLES = (*TABLE_QUANTITIES, "time", "hour", *COUNTS, *LABELS)
+HEMISPHERES = {"latitude": "north_south", "longitude": "east_west"}
+ROLES = (*TABLE_QUANTITIES, "time", "hour", *COUNTS, *HEMISPHERES.values(), *LABELS)
 
-_DEPTH = r"_?\d+(p\d+)?_?(cm)?"
-_SENSOR = r"(_pi)?(_f)?(_mds)?(_\d+|_\d+_\d+_(\d+|a))?"  # AmeriFlux's qualifiers
-# Each role's headers in lower case with underscores, and the unit that a data set of that name defines.
-_HEADERS: dict[str, dict[str, str]] = {
-    "flux": {
-        "csr_flux_co2": "umol/m2/s",
-        f"fc{_SENSOR}": "umol/m2/s",
-        "rs_annual": "gC/m2/yr",
-        "rs_norm": "gC/m2/d",
-        r"(annual_|monthly_|soil_)?(co2_?|co2_c_)?((ef?)?flux|resp|respiration)(_?co2)?": "",
-        r"rs|sr|r_?soil|f_?co2(_dry)?|f_?soil|sce|(exp|lin)_flux": "",
-    },
-    "time": {r"csr_timestamp_begin|timestamp_start|time_?stamp|(start_?)?date_?time|date|time|datum": ""},
-    "year": {"year|yr|yyyy|study_midyear|measure_year": ""},
-    "month": {"month|mon|measure_month": ""},
-    "day": {"day|dom": ""},
-    "day_of_year": {"doy|day_?of_?year|julian_?day|jday|yday": ""},
-    "hour": {"hour|hr|hhmm|clock|time_of_day": ""},
-    "minute": {"minute": ""},
-    "latitude": {"(site_)?lat(itude)?(_dd|_deg|_n|_s)?": ""},
-    "longitude": {"(site_)?(lon|long|lng|longitude)(_dd|_deg|_e|_w)?": ""},
-    "temperature": {
-        f"tm|csr_tair(_amb)?|ta{_SENSOR}|study_temp|mat": "degC",
-        "air_?t(emp(erature)?)?(_avg)?|temp(erature)?|t_?air|tas|tmp|tmean|tavg": "",
-    },
-    "precipitation": {
-        "pm": "mm/month",
-        "study_precip|map": "mm/yr",
-        f"csr_precip|p{_SENSOR}": "mm",
-        "precip(itation)?|rain(fall)?|pre?|ppt|prcp|prec": "",
-    },
-    "previous_precipitation": {"p_lastmonth": "mm/month", "prev(ious)?_(precip(itation)?|rain)": ""},
-    "soil_temperature": {
-        rf"csr_t[\d_]+|ts{_SENSOR}": "degC",
-        f"(soil_?t(emp(erature)?)?|t_?soil|t_?s|temp_?soil)({_DEPTH})?(_avg)?|t{_DEPTH}": "",
-    },
-    "soil_water": {
-        r"csr_sm[\d_]+": "",
-        f"swc{_SENSOR}": "",
-        f"(soil_?(water(_content)?|moist(ure)?)|(vol(umetric)?_)?water_content)({_DEPTH})?": "",
-        f"(moisture|v?swc|vwc|theta|sm)({_DEPTH})?(_avg)?": "",
-    },
-    "lai": {"lai|leaf_area(_index)?": ""},
-    "porosity": {"(soil_|total_)?porosity|phi": ""},
-    "bulk_density": {"(soil_)?(bulk_?density|bd)|rho_?b": ""},
-    "depth": {"(sensor_|soil_)?depth|z": ""},
-    "co2": {f"x?co2({_DEPTH})?(_conc(entration)?|_avg)?|value|average|monthly_average|concentration": ""},
-    "pressure": {f"pa{_SENSOR}": "kPa", "(air_|atm_|barometric_)?press(ure)?|p_?atm|baro": ""},
-    "zone_share": {"zone_(share|fraction|weight)|area_(share|fraction)": ""},
-    "chamber": {"(csr_)?port|(chamber|collar)(_?(id|no|number))?": ""},
-    "plot": {"((sub)?plot|block|transect|ring)(_?(id|no|number))?": ""},
-    "zone": {"(management_)?zone": ""},
-    "site": {"site(_?(id|code))?|station": ""},
-}
+_HOBO_ADDITIONS = re.compile(r"\s*\((LGR|SEN) S/N.*|^Ch: ?\d+ - ")
+_AVERAGED = "(mean_)?(?:{})(_mean|_average|_initial_value)?"  # the last is SoilFluxPro's
 
 
 @dataclass(frozen=True)
 class Match:
     column: int
-    unit: str  # stated by the header, or defined by its data set; empty if neither
+    unit: str  # empty if nothing tells it
+    origin: Literal["given", "stated", "defined"] = "stated"  # by the user, by the table, or by its data set
+    kind: str = "sure"  # as its Name's
 
 
 def words_of(header: str) -> str:
     return re.sub(r"[^a-z0-9%]+", "_", unicodedata.normalize("NFKC", header).lower()).strip("_")
 
 
+def _is_about(text: str) -> bool:
+    return any(re.fullmatch(ABOUT, word) for word in words_of(text).split("_"))
+
+
 def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
     """Ways to split a header into a name and a unit, and whether the unit is certainly one."""
-    if bracketed := re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", header):
+    header = _HOBO_ADDITIONS.sub("", header)
+    bracketed = re.fullmatch(r"(.*?)\s*[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]", header)
+    if bracketed and not re.fullmatch(r"[\d.-]+ ?cm", bracketed[2]):
         yield words_of(bracketed[1]), bracketed[2].strip(), True
     yield words_of(header), "", False
     for cut in re.finditer(r"[_ ,/.]+", header):
@@ -97,7 +56,7 @@ def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
 def unit_in_suffix(role: str, suffix: str) -> str:
     """A suffix such as `umol_m2_s` or `m3m3` as a unit of the role, or nothing."""
     if role not in TABLE_QUANTITIES:
-        return suffix if suffix.lower() in ("utc", "local", "gmt", "lst") else ""
+        return suffix if re.fullmatch(r"(?i)(utc|gmt)\s*([-+][\d:.]+)?|local|lst", suffix) else ""
     if suffix.startswith("0"):  # a depth, as in `swc_0.1`, and no factor
         return ""
     first, *rest = suffix.split("_")
@@ -106,39 +65,60 @@ def unit_in_suffix(role: str, suffix: str) -> str:
     return next((text for text in spellings if TABLE_QUANTITIES[role].parse(text)), "")
 
 
-def unit_of(role: str, header: str) -> str:
-    """The unit that a header gives, for a column that the user has named."""
-    if (match := _match(role, header)) is not None:
-        return match
-    for _, unit, certain in _readings(header):
-        if unit := unit if certain else unit and unit_in_suffix(role, unit):
-            return unit
-    return ""
+def _splits(role: str, header: str) -> Iterator[tuple[str, str]]:
+    """The readings whose second part is empty, or can be the role's unit."""
+    for name, rest, certain in _readings(header):
+        unit = unit_in_suffix(role, rest) if rest else ""
+        if unit or not rest or (certain and not _is_about(rest)):
+            yield name, rest if certain else unit
 
 
-def _match(role: str, header: str) -> str | None:
-    for name, unit, certain in _readings(header):
-        for pattern, defined in _HEADERS[role].items():
-            if re.fullmatch(pattern, name) and (certain or not unit or (unit := unit_in_suffix(role, unit))):
-                return unit or defined
+def _match(role: str, column: int, header: str, others: set[str], form: str = "{}") -> Match | None:
+    for words, unit in _splits(role, header):
+        for name in NAMES[role]:
+            in_place = not name.beside or any(re.fullmatch(name.beside, each) for each in others)
+            if re.fullmatch(form.format(name.pattern), words) and (in_place or unit):
+                return Match(column, unit or name.unit, "stated" if unit else "defined", name.kind)
     return None
 
 
-def recognise(role: str, headers: list[str]) -> list[Match]:
-    found = ((column, _match(role, header)) for column, header in enumerate(headers))
-    return [Match(column, unit) for column, unit in found if unit is not None]
+def named(role: str, headers: Sequence[str], *, averaged: bool = False) -> list[Match]:
+    """The columns with one of the role's names, of whatever kind. With `averaged`, also those such as `Tsoil_mean`."""
+    others, form = set(map(words_of, headers)), _AVERAGED if averaged else "{}"
+    found = [match for at, header in enumerate(headers) if (match := _match(role, at, header, others, form))]
+    return found or [Match(at, "") for at in _by_position(role, [words_of(each) for each in headers])]
 
 
-def counts_backward(role: str, header: str) -> bool:
-    """Whether a coordinate's header says that it is degrees south, or west.
+def _by_position(role: str, words: list[str]) -> Iterator[int]:
+    """`mm` is a minute after an hour, and a month between the other parts of a date."""
+    for at, word in enumerate(words):
+        after_hour = at > 0 and re.fullmatch(NAMES["hour"][0].pattern, words[at - 1])
+        if role == "minute" and after_hour and word in ("mm", "min", "mi", "mn"):
+            yield at
+        if role == "month" and word == "mm" and not after_hour:
+            parts = "|".join(name.pattern for part in ("year", "day") for name in NAMES[part])
+            if any(re.fullmatch(parts, each) for each in words[max(at - 1, 0) : at + 2]):
+                yield at
 
-    >>> counts_backward("longitude", "Long (°W)"), counts_backward("latitude", "lat (N/S)")
-    (True, False)
-    >>> counts_backward("longitude", "lon (west negative)"), counts_backward("longitude", "lon (-W)")
-    (False, False)
-    """
-    backward, forward = {"latitude": ("s south", "n north"), "longitude": ("w west", "e east")}.get(role, ("", ""))
-    words = {re.sub(r"^(deg(rees?)?|o)", "", word) for word in words_of(header).split("_")}
-    if re.search(r"(?i)neg|minus|[(\[\s][-−]", header):  # it only states the usual signs
-        return False
-    return bool(words & set(backward.split())) and not words & set(forward.split())
+
+def recognise(role: str, headers: Sequence[str]) -> list[Match]:
+    """The columns whose headers surely name the role. A plain name goes before one that says it is a mean."""
+    found = named(role, headers) or named(role, headers, averaged=True)
+    return [match for match in found if match.kind != "question"]
+
+
+def unit_of(role: str, header: str) -> str:
+    """The unit that a header gives, for a column that the user has named."""
+    if match := _match(role, 0, header, set(), _AVERAGED):
+        return match.unit
+    return next((unit for _, unit in _splits(role, header) if unit), "")
+
+
+def resembling(role: str, headers: Sequence[str], units: Sequence[str]) -> list[int]:
+    """The columns to ask about: those that start with one of the role's names, or else have a unit of it."""
+    plain = [at for at, header in enumerate(headers) if not _is_about(re.sub(r"[(\[].*", "", header))]
+    patterns = "|".join(name.pattern for name in NAMES[role])
+    by_name = [at for at in plain if any(re.fullmatch(patterns, words) for words, _, _ in _readings(headers[at]))]
+    if by_name or role not in ("flux", "temperature", "soil_temperature"):
+        return by_name
+    return [at for at in plain if TABLE_QUANTITIES[role].parse(units[at] or unit_of(role, headers[at]))]

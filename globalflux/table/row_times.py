@@ -1,32 +1,17 @@
 """Each row's time, from whichever columns a table spreads it over."""
 
-from typing import Protocol
+import re
 
 import numpy as np
+import pandas as pd
 
 from globalflux.core.arrays import Array
-from globalflux.core.notes import Notes
-from globalflux.table.choices import Choices
-from globalflux.table.numbers import read_numbers
+from globalflux.errors import InputError, listing
+from globalflux.table.clocks import clock_name, given_offset, offset_in, read_clock
+from globalflux.table.columns import Columns
+from globalflux.table.counts import read_count
 from globalflux.table.roles import Match, recognise
-from globalflux.table.sheet import Sheet
-from globalflux.table.times import read_clock, read_times
-
-
-class Columns(Protocol):
-    """What the times need of a table's records."""
-
-    name: str
-    sheet: Sheet
-    choices: Choices
-    notes: Notes
-    kept: Array
-
-    def has(self, role: str) -> bool: ...
-    def candidates(self, role: str) -> list[Match]: ...
-    def match(self, role: str) -> Match: ...
-    def values(self, role: str) -> Array: ...
-    def constant(self, role: str) -> tuple[float, str]: ...
+from globalflux.table.times import read_times
 
 
 def are_dates(times: Array) -> bool:
@@ -34,51 +19,88 @@ def are_dates(times: Array) -> bool:
     return not np.any((times - times.astype("M8[D]")) > np.timedelta64(0, "s"))
 
 
-def row_times(records: Columns) -> tuple[Array, int | None]:
+def row_times(table: Columns) -> tuple[Array, int | None]:
     """From one column, from a date and a time of day, or from year, day and hour. With the offset from UTC."""
-    sheet, found, named = records.sheet, records.candidates("time"), "time" in records.choices.columns
-    clocks = [match for match in found if _is_clock(records, match.column, len(found))]
-    if named and not records.has("hour"):
-        others = [match for match in recognise("time", sheet.headers) if match.column != found[0].column]
-        clocks = [match for match in others if _is_clock(records, match.column, 2)]
+    date, clock = _time_columns(table)
+    times, stated = read_times(table, date) if date else (_dates_from_parts(table), None)
+    if date is None or are_dates(times):
+        times = _with_time_of_day(table, times, clock)
+    offset = given_offset(table)
+    if stated is None and offset is None:
+        headings = (f"{table.sheet.headers[at.column]} {table.sheet.units[at.column]}" for at in (date, clock) if at)
+        offset = offset_in(" ".join(headings))
+    elif stated is not None:
+        offset = stated if offset is None else offset
+        times = times + np.timedelta64(offset - stated, "s")
+    if len(known := times[table.kept & ~np.isnat(times)]):
+        ends = np.array([known.min(), known.max()])
+        span = " to ".join(np.datetime_as_string(ends, "D" if are_dates(ends) else "m")).replace("T", " ")
+        header = table.sheet.headers[date.column] if date else "(from its parts)"
+        table.notes.use_column(table.told, "time", header, "" if offset is None else clock_name(offset), span)
+    return times, offset
+
+
+def _time_columns(table: Columns) -> tuple[Match | None, Match | None]:
+    """The column of dates, unless they come in parts; and that of the time of day, if there is one."""
+    found = table.candidates("time")
+    clocks = [match for match in found if (len(found) > 1 or table.has("year")) and _is_clock(table, match.column)]
     dates = [match for match in found if match not in clocks]
-    if dates or not records.has("year"):
-        match = dates[0] if len(dates) == 1 else records.match("time")
-        form = match.unit if named and "%" in match.unit else None
-        times, offset = read_times(sheet, match.column, form, records.kept)
-        if not are_dates(times):
-            return times, offset
-    else:
-        times, offset = _dates_from_parts(records), None
-    if "hour" in records.choices.values:
-        hours = np.full(len(times), records.constant("hour")[0])
-    elif clocks or records.has("hour"):
-        hours = read_clock(sheet, (records.match("hour") if records.has("hour") else clocks[0]).column, records.kept)
-    else:
-        return times, offset
-    hours = hours + records.values("minute") / 60 if records.has("minute") else hours
-    return times.astype("M8[D]") + np.round(3600 * hours).astype("m8[s]"), offset
+    if "time" in table.choices.columns and dates:
+        others = [match for match in recognise("time", table.sheet.headers) if match.column != dates[0].column]
+        clocks = [match for match in others if _is_clock(table, match.column)]
+    if "hour" in table.choices.columns or table.candidates("hour"):
+        clocks = table.candidates("hour")
+    date = table.match("time", dates) if dates or not table.has("year") else None
+    local_first = sorted(clocks, key=lambda match: offset_in(table.sheet.headers[match.column]) is not None)
+    return date, local_first[0] if clocks else None
 
 
-def _is_clock(records: Columns, column: int, rivals: int) -> bool:
-    sheet = records.sheet
-    cells = [row[column].strip() for row in sheet.sample if column < len(row) and row[column].strip()]
-    named_time = sheet.headers[column].lower().startswith("time") and (rivals > 1 or records.has("year"))
-    return named_time and all(":" in cell[:3] or len(cell.replace(",", ".").partition(".")[0]) <= 4 for cell in cells)
+def _is_clock(table: Columns, column: int) -> bool:
+    cells = [row[column].strip() for row in table.sheet.sample if column < len(row) and row[column].strip()]
+    short = all(":" in cell[:3] or len(re.split("[.,]", cell)[0]) <= 6 for cell in cells)
+    return short and re.match("(?i)time(?!_?stamp)", table.sheet.headers[column]) is not None
 
 
-def _dates_from_parts(records: Columns) -> Array:
-    years = np.floor(records.values("year") - 1970).astype("m8[Y]") + np.datetime64("1970")
-    if records.has("day_of_year"):
-        return _on_day(years, records.values("day_of_year"))
-    if not records.candidates("month"):
-        column = records.match("day" if records.has("day") else "time").column
-        return _on_day(years, read_numbers(records.sheet, column, records.kept))
-    months = years + (records.values("month") - 1).astype("m8[M]")
-    if not records.has("day"):
-        records.notes.assume(f"{records.name} gives no days, so each row stands on the 15th of its month.")
-    dates = _on_day(months, records.values("day") if records.has("day") else np.array(15))
+def _with_time_of_day(table: Columns, times: Array, clock: Match | None) -> Array:
+    if "hour" in table.choices.values:
+        table.tell_numbers("hour", None, "h", hours := np.full(len(times), table.constant("hour")[0]))
+    elif clock is None or np.isnan(hours := read_clock(table, clock)).all():
+        return times
+    hours = hours + read_count(table, "minute") / 60 if table.has("minute") else hours
+    days = times.astype("M8[D]")
+    if (blank := np.isnan(hours) & ~np.isnat(days) & table.kept).any():
+        usual = pd.Series(hours).groupby(days.astype(np.int64)).transform("median").fillna(np.nanmedian(hours))
+        hours = np.where(blank, usual, hours)
+        table.notes.warn(
+            f"{table.name}: lines {listing(table.sheet.lines[blank], 5)} have a date but no time of day, and are "
+            "given the median time of that day's rows, or else of all rows."
+        )
+    return days + np.round(3600 * hours).astype("m8[s]")
+
+
+def _dates_from_parts(table: Columns) -> Array:
+    years = np.floor(read_count(table, "year") - 1970).astype("m8[Y]") + np.datetime64("1970")
+    if table.has("day_of_year"):
+        return _on_day(years, read_count(table, "day_of_year"))
+    if not table.has("month"):
+        return _on_day(years, _days_of_the_year(table))
+    months = years + (read_count(table, "month") - 1).astype("m8[M]")
+    if not table.has("day"):
+        table.notes.assume(f"{table.name} gives no days, so each row stands on the 15th of its month.")
+    dates = _on_day(months, read_count(table, "day") if table.has("day") else np.array(15))
     return np.where(dates.astype("M8[M]") == months, dates, np.datetime64("NaT", "s"))
+
+
+def _days_of_the_year(table: Columns) -> Array:
+    """Without a month, a `day` is one of the year only if it goes beyond 31."""
+    column = table.match("day" if table.has("day") else "month").column
+    if not ((days := table.numbers(column))[table.kept] >= 32).any():
+        raise InputError(
+            f"{table.name} has years and days, but no column that is surely the month.\n"
+            f"Name it with {table.column_option} month=HEADER, or add {table.option('day_of_year', column)}"
+        )
+    table.tell_numbers("day_of_year", column, "", days)
+    return days
 
 
 def _on_day(starts: Array, days: Array) -> Array:

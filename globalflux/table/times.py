@@ -2,43 +2,65 @@
 
 import re
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError
+from globalflux.table.columns import Columns
 from globalflux.table.numbers import MISSING
-from globalflux.table.sheet import Sheet
+from globalflux.table.roles import Match
 
+CENTURY_TURNS = 69  # a year of two digits below this is in the 2000s
 _OFFSET = re.compile(r"(?<=\d)\s?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d\d)\b,?(.*)")
+_ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)(.*)")
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S", 6: "%Y%m"}
 _CLOCK_FORMS = ("", " %H:%M", " %H:%M:%S")
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
 _NOT_A_TIME = np.datetime64("NaT", "s")
 
 
-def read_times(sheet: Sheet, column: int, form: str | None, wanted: Array) -> tuple[Array, int | None]:
-    """The times, and the clock's offset from UTC in seconds if the table states one."""
-    codes, distinct = pd.factorize(np.array(sheet.cells(column), object))
-    texts = [text.strip() for text in distinct]
-    present = np.array([text.lower() not in MISSING and text != "-9999" for text in texts])
+def read_times(table: Columns, match: Match) -> tuple[Array, int | None]:
+    """The times, and the clock's offset from UTC in seconds if the cells state one."""
+    codes, distinct = pd.factorize(np.array(table.sheet.cells(match.column), object))
+    form = match.unit if match.origin == "given" else ""
+    if not form and not table.missing and (plain := _plain_iso(distinct)) is not None:
+        return plain[codes], None
+    texts, absent = [text.strip() for text in distinct], MISSING | table.missing | {"-9999"}
+    present = np.array([text.lower() not in absent for text in texts])
     times, offsets = np.full(len(texts), _NOT_A_TIME), np.full(len(texts), np.nan)
     if present.any():
         clocks, offsets[present] = _without_offsets([text for text, has in zip(texts, present, strict=True) if has])
-        times[present] = _parse(clocks, form, sheet, column)
-    if (bad := (present & np.isnat(times))[codes] & wanted).any():
+        times[present] = _parse(clocks, form, table, match.column)
+    if (bad := (present & np.isnat(times))[codes] & table.kept).any():
         row = int(bad.argmax())
         raise InputError(
-            f"{sheet.place(row, column)}: '{texts[codes[row]]:.40}' is not a time like the others.\n"
-            "Write it as 2020-06-30 14:00, or give the form, as in --column "
-            f"'time={sheet.headers[column]}:%d.%m.%Y %H:%M'."
+            f"{table.sheet.place(row, match.column)}: '{texts[codes[row]]:.40}' is not a time like the others.\n"
+            "Write it as 2020-06-30 14:00, or give the form, as in "
+            f"{table.option('time', match.column, '%d.%m.%Y %H:%M')}"
         )
     if np.isnan(offsets).all():
         return times[codes], None
     standard = np.nanmin(offsets)  # summer time is moved onto winter time
     return (times - np.nan_to_num(offsets - standard).astype("m8[s]"))[codes], int(standard)
+
+
+def _plain_iso(texts: Array) -> Array | None:
+    """The commonest form, read at once; None unless every text has it."""
+    if not re.fullmatch(r"\d{4}-\d\d-\d\d([ T][\d:]+)?", texts[0]):
+        return None
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        times = pd.to_datetime(texts, format="ISO8601")
+        if (
+            isinstance(times, pd.DatetimeIndex)
+            and times.tz is None
+            and 1700 <= times.min().year <= times.max().year < 2250
+        ):
+            return times.to_numpy("M8[s]")
+    return None
 
 
 def _without_offsets(texts: list[str]) -> tuple[list[str], list[float]]:
@@ -57,8 +79,8 @@ def _without_offsets(texts: list[str]) -> tuple[list[str], list[float]]:
     return clocks, offsets
 
 
-def _parse(texts: list[str], form: str | None, sheet: Sheet, column: int) -> Array:
-    first = texts[0]
+def _parse(texts: list[str], given: str, table: Columns, column: int) -> Array:
+    sheet, first, form = table.sheet, texts[0], given if "%" in given else None
     if form is None and re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d+)?", first):
         if re.search("[eE]", first):
             raise InputError(
@@ -72,8 +94,13 @@ def _parse(texts: list[str], form: str | None, sheet: Sheet, column: int) -> Arr
         if len(texts[0]) == 10 and first < "18":
             return numbers.astype("m8[s]") + np.datetime64("1970", "s")
         form = _COMPACT.get(len(texts[0]), "%Y%m%d")
-    elif form is None and _NUMERIC_DATE.match(first):
-        texts = _year_first(texts, sheet, column)
+        if form == "%Y%m" and not "1950" <= first < "2100":
+            raise InputError(
+                f"{sheet.name}, column '{sheet.headers[column]}': '{first}' has six digits, in no sure order.\n"
+                f"Give the form, as in {table.option('time', column, '%y%m%d')}"
+            )
+    elif form is None and any(text[2:3] in "/.-" or text[1:2] in "/.-" for text in texts):
+        texts = _mend_half_converted(texts, _year_first(texts, table, column), given, table, column)
     midnight = np.array([" 24:00" in text or "T24:00" in text for text in texts])
     texts = [text.replace("24:00", "00:00", 1) if late else text for text, late in zip(texts, midnight, strict=True)]
     try:
@@ -94,8 +121,41 @@ def _parse(texts: list[str], form: str | None, sheet: Sheet, column: int) -> Arr
     return times + midnight * np.timedelta64(1, "D")
 
 
-def _year_first(texts: list[str], sheet: Sheet, column: int) -> list[str]:
-    dates = [_NUMERIC_DATE.match(text) for text in texts]
+def _mend_half_converted(typed: list[str], texts: list[str], given: str, table: Columns, column: int) -> list[str]:
+    """A spreadsheet of another country swaps day and month where it can, and leaves the other dates as text.
+
+    So all its true dates have days up to 12. The order of the rows then tells whether they were swapped.
+    """
+    converted = [date for text in typed if (date := _ISO_DATE.match(text))]
+    if given == "unswapped" or not converted or typed == texts or any(int(date[3]) > 12 for date in converted):
+        return texts
+    swapped = [
+        _ISO_DATE.sub(r"\1-\3-\2\4", text) if _ISO_DATE.match(old) else text
+        for old, text in zip(typed, texts, strict=True)
+    ]
+    if given == "swapped" or swapped == texts:
+        return swapped
+    days = (
+        pd.to_datetime([text[:10] for text in each], format="ISO8601", errors="coerce") for each in (swapped, texts)
+    )
+    in_order = [each.is_monotonic_increasing or each.is_monotonic_decreasing for each in days]
+    doubt = f"{table.name}, column '{table.sheet.headers[column]}': a spreadsheet converted only some of the dates"
+    if in_order[0] == in_order[1]:
+        raise InputError(
+            f"{doubt}, and may have swapped day and month in '{converted[0][0][:10]}'.\n"
+            f"Say which, with {table.option('time', column, 'swapped')} or {table.option('time', column, 'unswapped')}"
+        )
+    table.notes.warn(
+        f"{doubt}. By the order of the rows, it {'swapped' if in_order[0] else 'did not swap'} their day and month. "
+        f"If that is wrong, add {table.option('time', column, 'unswapped' if in_order[0] else 'swapped')}"
+    )
+    return swapped if in_order[0] else texts
+
+
+def _year_first(texts: list[str], table: Columns, column: int) -> list[str]:
+    sheet, dates = table.sheet, [_NUMERIC_DATE.match(text) for text in texts]
+    if not any(dates):
+        return texts
     day_first, month_first = (any(date and int(date[part]) > 12 for date in dates) for part in (1, 2))
     if day_first == month_first and (
         unclear := next((date for date in dates if date and int(date[1]) != int(date[2])), None)
@@ -104,7 +164,7 @@ def _year_first(texts: list[str], sheet: Sheet, column: int) -> list[str]:
         form += ("%Y" if len(unclear[3]) == 4 else "%y") + _CLOCK_FORMS[min(unclear[4].count(":"), 2)]
         raise InputError(
             f"{sheet.name}, column '{header}': day and month could be swapped in '{unclear[0]}'.\n"
-            f"Say which comes first, as in --column 'time={header}:{form}', or write dates as 2020-06-30."
+            f"Say which comes first, as in {table.column_option} 'time={header}:{form}', or write dates as 2020-06-30."
         )
 
     if _may_start_with_year([date for date in dates if date]):
@@ -113,12 +173,13 @@ def _year_first(texts: list[str], sheet: Sheet, column: int) -> list[str]:
         year_last = form.format(*(("%d", "%m") if day_first else ("%m", "%d")), "%y")
         raise InputError(
             f"{sheet.name}, column '{header}': '{texts[0]}' may start or end with its year.\n"
-            f"Say which, with --column 'time={header}:{year_last}' or 'time={header}:{form.format('%y', '%m', '%d')}'."
+            f"Say which, with {table.column_option} 'time={header}:{year_last}' or "
+            f"'time={header}:{form.format('%y', '%m', '%d')}'."
         )
 
     def rewritten(date: re.Match[str]) -> str:
         day, month = (date[1], date[2]) if day_first else (date[2], date[1])
-        year = date[3] if len(date[3]) == 4 else f"{19 + (int(date[3]) < 69)}{date[3]}"
+        year = date[3] if len(date[3]) == 4 else f"{19 + (int(date[3]) < CENTURY_TURNS)}{date[3]}"
         return f"{year}-{month:0>2}-{day:0>2}{date[4]}"
 
     return [rewritten(date) if date else text for date, text in zip(dates, texts, strict=True)]
@@ -129,25 +190,3 @@ def _may_start_with_year(dates: list[re.Match[str]]) -> bool:
     if not all(len(date[1]) == len(date[3]) == 2 and int(date[2]) <= 12 and 1 <= int(date[3]) <= 31 for date in dates):
         return False
     return bool(np.ptp([int(date[1]) for date in dates]) + 1 < np.ptp([int(date[3]) for date in dates]))
-
-
-def read_clock(sheet: Sheet, column: int, wanted: Array) -> Array:
-    """Hours into the day, from 14:30, 2:30 PM, 1430, 14.5, or a spreadsheet's fraction of a day."""
-    codes, distinct = pd.factorize(np.array(sheet.cells(column), object))
-    hours, is_number = np.full(len(distinct), np.nan), np.zeros(len(distinct), bool)
-    for index, text in enumerate(text.strip().lower() for text in distinct):
-        if clock := re.fullmatch(r"(\d{1,2}):(\d\d)(?::(\d\d))?(?:\.\d+)?\s*([ap]m)?", text):
-            hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
-            hours[index] = hour + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
-        elif re.fullmatch(r"\d+([.,]\d+)?", text):
-            hours[index], is_number[index] = float(text.replace(",", ".")), True
-        elif text not in MISSING and text != "-9999" and (rows := (codes == index) & wanted).any():
-            raise InputError(
-                f"{sheet.place(int(rows.argmax()), column)}: '{text:.40}' is no time of day.\nWrite it as 14:30."
-            )
-    numbers = hours[is_number]
-    if numbers.max(initial=0) > 24:
-        hours[is_number] = numbers // 100 + numbers % 100 / 60
-    elif numbers.max(initial=0) < 1:
-        hours[is_number] = 24 * numbers
-    return hours[codes]

@@ -1,25 +1,19 @@
 """A profile's readings as arrays of times by depths, from a long or a wide table."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from globalflux.core import units
 from globalflux.core.arrays import Array, ratio
 from globalflux.errors import InputError, listing
 from globalflux.field.profile.diffusion import PARTICLE_DENSITY, STANDARD_KPA
+from globalflux.field.profile.sensors import find_sensors
 from globalflux.table.records import Records
-from globalflux.table.roles import Match, recognise, unit_of
 
 MOST_DEPTHS = 50
 _LONGEST_PAUSE = np.timedelta64(1, "h")
-_DEPTH_WITH_UNIT = re.compile(
-    r"[\s_@(\[-]*(?:at )?(?<!\d)(?<![Cc][Oo])(\d+(?:[.p]\d+)?)[\s_]?(cm|mm|m)(?![A-Za-z0-9/])[)\]]?"
-)
-_BARE_DEPTH = re.compile(r"[\s_]*(?<!\d)(?<![Cc][Oo])(\d+(?:[.p]\d+)?)()(?=\s*[(\[]|$|_[A-Za-z])")
 
 
 @dataclass(frozen=True)
@@ -54,50 +48,6 @@ class Sounding:
     pressure: Array
 
 
-def _sensors(records: Records, role: str, named: Mapping[str, float]) -> list[tuple[float, Match]]:
-    """A wide table's columns of one role, with the depths in their headers."""
-    sheet = records.sheet
-    found: list[tuple[float, Match, str, str]] = []
-    if role == "co2" and named:
-        columns = {sheet.require(header): depth / 100 for header, depth in named.items()}
-        return sorted(
-            ((depth, Match(at, sheet.units[at] or unit_of(role, sheet.headers[at]))) for at, depth in columns.items()),
-            key=lambda each: each[0],
-        )
-    if role in records.choices.columns or role in records.choices.values:
-        return []
-    for column, header in enumerate(sheet.headers):
-        depth = _DEPTH_WITH_UNIT.search(header) or _BARE_DEPTH.search(header)
-        # Some names, such as T16, mean the soil only with a number in them.
-        names = [header[: depth.start()] + number + header[depth.end() :] for number in ("", "5")] if depth else []
-        if depth and (matches := recognise(role, names)):
-            if depth[2] and re.search(r"(?<![Cc][Oo])\d[_,]$", header[: depth.start(1)]):
-                raise InputError(
-                    f"{records.name}: the depth in '{header}' may or may not have decimals.\n"
-                    "Rename the column, as in co2_2.5cm or co2_5cm."
-                )
-            size = float(depth[1].replace("p", ".")) * (units.depth(depth[2] or "cm") or units.Unit()).scale
-            found.append((size, Match(column, sheet.units[column] or matches[0].unit), header, depth[2]))
-    if bare := [header for _, _, header, unit in found if not unit]:
-        if role == "co2" and sorted(round(100 * each[0], 6) for each in found) == list(range(1, len(found) + 1)):
-            raise InputError(
-                f"{records.name}: {listing(bare)} look numbered, not named by depth.\n"
-                "Give each with --sensor HEADER=CM."
-            )
-        records.notes.assume(f"{records.name}: the numbers in {listing(bare)} are taken as depths in cm.")
-    spare = {match.column for match in records.candidates(role)} - {each[1].column for each in found}
-    if found and spare:
-        records.notes.warn(
-            f"{records.name}: {listing(sheet.headers[at] for at in sorted(spare))} names no depth, and is not used."
-        )
-    if len({each[0] for each in found}) < len(found):
-        raise InputError(
-            f"{records.name} has several columns of {role} at one depth: "
-            f"{listing(each[2] for each in found)}.\nRemove or rename the spare ones."
-        )
-    return sorted(((depth, match) for depth, match, _, _ in found), key=lambda each: each[0])
-
-
 def _mean_by(places: Array, values: Array, size: int) -> Array:
     known = ~np.isnan(values)
     return ratio(np.bincount(places[known], values[known], size), np.bincount(places[known], minlength=size))
@@ -116,7 +66,7 @@ def read_soundings(records: Records, sensors: Mapping[str, float]) -> Iterator[S
         records.notes.assume(f"Porosity is 1 - bulk density / {PARTICLE_DENSITY} g cm-3.")
     columns: dict[str, list[tuple[float, Array]]] = {}
     for role in roles:
-        wide = [] if long or role == "pressure" else _sensors(records, role, sensors)
+        wide = [] if long or role == "pressure" else find_sensors(records, role, sensors)
         if role == "co2" and not long and len(wide) < 2:
             raise InputError(
                 f"{records.name} has no depth column, nor two columns of CO2 with depths in their names.\n"
