@@ -10,7 +10,7 @@ from globalflux.core.tasks import thread_count
 GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid, grids.rotated)
 CLUSTERS = (clusters.workers, clusters.last_stage, clusters.one_kilometre)
 GROWTH = (scaling.stacks, scaling.promised_memory)
-TABLES = (tables.fitting, tables.million_rows, tables.hidden_weeks)
+TABLES = (tables.fitting, tables.million_rows, tables.many_chambers, tables.hidden_weeks)
 ADDED = (change.trend_maps, ensemble.ensemble, release.against_release)
 BENCHMARKS = {each.__name__: each for each in (*GRIDS, *ADDED, *GROWTH, *CLUSTERS, *TABLES)}
 

@@ -59,6 +59,17 @@ def million_rows(work: Path) -> None:
     )
 
 
+def many_chambers(work: Path) -> None:
+    """A budget of thousands of chambers, which must grow in proportion to them"""
+    for count in (2000, 4000):
+        random, visit = np.random.default_rng(0), np.tile(np.arange(20), count)
+        soil = 12 + 8 * np.sin(0.3 * visit) + random.normal(0, 1, len(visit))
+        columns = {"time": pd.Timestamp("2020-01-01") + pd.to_timedelta(14 * visit, "D"), "soil_temperature": soil}
+        table = pd.DataFrame(columns).assign(chamber=np.repeat(np.arange(count), 20))
+        table["flux (umol/m2/s)"] = np.exp(0.08 * soil) + random.normal(0, 0.1, len(visit))
+        _command(f"budget, {count:,} chambers, filled by vant-hoff", work, table, "budget", "--model", "vant-hoff")
+
+
 def hidden_weeks(work: Path) -> None:
     """The error of a total when whole weeks of the oak forest's series are hidden (needs GLOBALFLUX_TEST_DATA)"""
     if not (folder := os.environ.get("GLOBALFLUX_TEST_DATA")):

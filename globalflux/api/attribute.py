@@ -10,7 +10,8 @@ from globalflux.api._staging import staged_results
 from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
-from globalflux.field.attribution import flux_at, split_difference
+from globalflux.field.attribution import flux_at, keep_shared_dates, split_difference
+from globalflux.field.design import Design
 from globalflux.field.fit.method import Given, fit_group, make_methods
 from globalflux.field.fit.rows import Rows, driver_values, require_logarithm, unsuitable
 from globalflux.models import find_model
@@ -44,18 +45,20 @@ def attribute(
     if len(pair) > 2:
         raise InputError(f"--parameters names {len(pair)} sets for two groups.\nGive the first's and the second's.")
     records = Records(table, choices, notes)
-    groups, measured = records.groups(), parameters is None or records.has("flux")
+    design, measured = Design(records), parameters is None or records.has("flux")
     if measured and (problem := unsuitable(chosen, records)):
         raise problem
     records.require(*chosen.drivers, *["flux"] * (parameters is None))
     flux = records.values("flux") if measured else np.full(len(records.kept), np.nan)
     if parameters is None:
         require_logarithm(records, [chosen])
+    if len(design.members()) == 2:
+        keep_shared_dates(design)
     records.account()
     rows = Rows(
         flux, {name: driver_values(records, name, chosen.annual) for name in chosen.drivers}, np.ones(len(flux))
     )
-    members = _two_groups(records, groups)
+    members = _two_groups(design)
     with staged_results(
         "attribute",
         "Attribution of a difference in flux",
@@ -86,8 +89,8 @@ def attribute(
     return results.published
 
 
-def _two_groups(records: Records, groups: pd.Categorical) -> dict[str, np.ndarray]:
-    members, by = records.members(groups), records.choices.by
+def _two_groups(design: Design) -> dict[str, np.ndarray]:
+    records, members, by = design.records, design.members(), design.records.choices.by
     if len(members) != 2:
         raise InputError(
             f"{records.name} has {len(members)} groups by {by} ({listing(members, 8)}), not two.\n"

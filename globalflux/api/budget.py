@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
 from globalflux.api._staging import staged_results
@@ -11,14 +10,16 @@ from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.field.budget.anova import compare_totals
-from globalflux.field.budget.bremer import AFTERNOON_TO_DAILY, PEAK_DAY
-from globalflux.field.budget.filling import Drivers, Filled, fill
-from globalflux.field.budget.periods import make_periods, parse_seasons
-from globalflux.field.budget.totals import TRAPEZOID, annual_sums, chamber_totals, group_totals, report_shortfalls
-from globalflux.field.chambers import Chamber, find_chambers
-from globalflux.field.fit.method import Given, Method, make_methods
+from globalflux.field.budget.bremer import PEAK_DAY
+from globalflux.field.budget.chambers import Chamber, find_chambers
+from globalflux.field.budget.filling import Drivers, Filled, fill_all
+from globalflux.field.budget.integration import chamber_totals, from_afternoons, make_tracks
+from globalflux.field.budget.logger import open_logger
+from globalflux.field.budget.periods import parse_seasons
+from globalflux.field.budget.totals import annual_sums, chambers_table, group_totals, plot_totals, report_shortfalls
+from globalflux.field.design import Design
+from globalflux.field.fit.method import Given, make_methods
 from globalflux.field.fit.results import parameters_table
-from globalflux.field.series import Series
 from globalflux.models import Model, find_models
 from globalflux.report.sites import budget_sections
 from globalflux.store.result import CommandResult
@@ -42,18 +43,20 @@ def budget(
     afternoon: bool = False,
     lai_curve: tuple[float, float] | None = None,
 ) -> CommandResult:
-    """Integrate each chamber by trapezoid and, with a `model`, by filling its gaps; then average the chambers.
+    """Integrate each chamber by trapezoid and, with a `model`, by filling its gaps; then average by plot and zone.
 
     The model is fitted to each chamber unless `parameters` are given. Its drivers come from the table or from a
     `logger`, whose sensors a `linear` or `power` `sensor_regression` maps onto the collars. `seasons` maps names to
     dates, as "05-01:09-30". `afternoon` turns afternoon readings into daily means. `lai_curve` is the day of the burn
-    and the peak leaf area. The result's `table("budget")` and `table("chambers")` are DataFrames.
+    and the peak leaf area. The result's `table("budget")`, `table("plots")` and `table("chambers")` are DataFrames.
     """
     models, chosen_seasons, notes = find_models(model or []), parse_seasons(seasons or {}), Notes()
     _check_options(models, logger is not None, sensor_regression, lai_curve, bool(parameters or fix))
     records = Records(table, choices, notes)
-    chambers, members = find_chambers(records)
-    drivers = Drivers(records, members, _open_logger(logger, logger_choices, records), sensor_regression, lai_curve)
+    design = Design(records)
+    chambers, members = find_chambers(design)
+    logged = None if logger is None else open_logger(logger, logger_choices, design)
+    drivers = Drivers(records, members, logged, sensor_regression, lai_curve)
     methods = make_methods(models, fix or {}, (), parameters)
     options = {
         "model": [each.name for each in models],
@@ -70,12 +73,15 @@ def budget(
         "lai_curve": lai_curve,
     }
     with staged_results("budget", "Soil CO₂ budget", records, out, options) as results:
-        each_chamber, fills = _integrate(chambers, methods, drivers, chosen_seasons, afternoon)
-        totals = results.write("budget", group_totals(each_chamber, notes))
-        results.write("chambers", each_chamber)
+        fills = fill_all(chambers, methods, drivers)
+        tracks = make_tracks(chambers, fills)
+        each_chamber = chamber_totals(from_afternoons(tracks, notes) if afternoon else tracks, chosen_seasons, notes)
+        totals, plots = results.write("budget", group_totals(each_chamber, notes)), plot_totals(each_chamber)
+        results.write("chambers", chambers_table(each_chamber))
+        results.write("plots", plots)
         report_shortfalls(chambers, totals, notes)
-        tests = compare_totals(each_chamber[each_chamber.kind == "record"], notes)
-        extras = {"anova": tests[0], "tukey": tests[1], "sensors": pd.DataFrame(drivers.regressions)}
+        anova, tukey = compare_totals(totals, plots, notes)
+        extras = {"anova": anova, "tukey": tukey, "sensors": pd.DataFrame(drivers.regressions)}
         extras |= {"parameters": _parameters(fills), "annual_sums": annual_sums(records, members, totals)}
         for name, extra in extras.items():
             if len(extra):
@@ -106,50 +112,7 @@ def _check_options(
         )
 
 
-def _open_logger(table: TableLike | None, choices: Choices, records: Records) -> Records | None:
-    if table is None:
-        return None
-    logger = Records(table, choices, records.notes, column_option="--logger-column")
-    logger.require("time")
-    logger.account()
-    logger.set_clock(records)
-    return logger
-
-
-def _integrate(
-    chambers: list[Chamber], methods: list[Method], drivers: Drivers, seasons: Mapping[str, tuple], afternoon: bool
-) -> tuple[pd.DataFrame, list[tuple[Chamber, Filled]]]:
-    notes, tables, fills = drivers.records.notes, [], []
-    if afternoon:
-        notes.assume(
-            f"Afternoon readings are multiplied by {AFTERNOON_TO_DAILY:.3f} to give daily means, unless "
-            "drivers trace the day."
-        )
-        hours = 24 * (np.concatenate([each.flux.days for each in chambers]) % 1)
-        if hours.any() and np.mean((hours < 11) | (hours > 18)) > 0.2:
-            notes.warn("--afternoon is for afternoon readings, but many of these were made at other hours.")
-    for group in dict.fromkeys(each.group for each in chambers):
-        own = [each for each in chambers if each.group == group]
-        periods = make_periods(min(each.flux.days[0] for each in own), max(each.flux.days[-1] for each in own), seasons)
-        for chamber in own:
-            series = {TRAPEZOID: (chamber.flux, min(chamber.flux.step, 1))}
-            for method in methods:
-                if filled := fill(chamber, method, drivers):
-                    series[method.model.name] = filled.series, filled.step
-                    fills.append((chamber, filled))
-            for name, (each, step) in series.items():
-                factor = AFTERNOON_TO_DAILY if afternoon and (name == TRAPEZOID or step > 0.5) else 1
-                tables.append(chamber_totals(chamber, name, Series(each.days, each.values * factor), step, periods))
-    if methods and not fills:
-        raise InputError(
-            "the model cannot be fitted to any chamber, for the reasons above.\n"
-            "Check that the drivers cover the readings' times, or give --parameters."
-        )
-    return pd.concat(tables, ignore_index=True), fills
-
-
 def _parameters(fills: list[tuple[Chamber, Filled]]) -> pd.DataFrame:
-    tables = [
-        parameters_table([filled.outcome]).assign(zone=chamber.zone, chamber=chamber.name) for chamber, filled in fills
-    ]
-    return pd.concat(tables).drop(columns=["low", "high"]) if tables else pd.DataFrame()
+    table = parameters_table([filled.outcome for _, filled in fills]).drop(columns=["low", "high"])
+    owners = [chamber for chamber, filled in fills for _ in filled.outcome.parameters]
+    return table.assign(zone=[each.zone for each in owners], chamber=[each.name for each in owners])

@@ -13,6 +13,7 @@ from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.core.progress import progress_bar
 from globalflux.errors import InputError, listing
+from globalflux.field.design import Design
 from globalflux.field.fit import palmroth
 from globalflux.field.fit.method import Given, Method, Outcome, fit_group, make_methods, resample
 from globalflux.field.fit.residuals import residual_structure
@@ -156,17 +157,17 @@ def _usable_rows(
     records: Records, models: list[Model], validate_by: str | None, *, timed: bool, rain_pulse: bool
 ) -> tuple[Rows, dict[str, np.ndarray]]:
     """All rows, and for each group those that every model can use."""
-    groups = records.groups()
+    design = Design(records)
     records.require("flux", *dict.fromkeys(name for model in models for name in model.drivers), *["time"] * timed)
     rows = all_rows(records, models)
     require_logarithm(records, models)
     if timed:
-        rows.marks.update(time=records.times, chamber=records.places("site", "plot", "chamber"))
+        rows.marks.update(time=records.times, chamber=design.chambers)
     if rain_pulse:
-        rows = replace(rows, drivers=rows.drivers | {"days_since_rain": palmroth.days_since_rain(records, groups)})
+        rows = replace(rows, drivers=rows.drivers | {"days_since_rain": palmroth.days_since_rain(design)})
     if validate_by is not None:
         blocks = records.labels_of(validate_by)
         records.drop(np.asarray(blocks.isin(["", "NaT"])), f"{validate_by} is empty")
         rows.marks["block"] = blocks.codes
     records.account()
-    return rows, records.members(groups)
+    return rows, design.members()

@@ -12,6 +12,8 @@ from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
 from globalflux.errors import InputError
+from globalflux.field.averaging import site_means
+from globalflux.field.design import Design
 from globalflux.grid.band import Band
 from globalflux.grid.cells import Grid
 from globalflux.models.catalogue import GC_PER_DAY, GC_PER_YEAR
@@ -62,23 +64,26 @@ def read_observations(table: TableLike, choices: Choices, notes: Notes) -> Obser
     rows = pd.DataFrame(
         {"line": records.sheet.lines, "site": records.labels("site") if len(records.candidates("site")) == 1 else ""}
     )
-    rows = rows.assign(
-        group=records.groups(), latitude=records.values("latitude"), longitude=records.values("longitude")
-    )
+    design = Design(records)
+    rows = rows.assign(group=design.groups, latitude=records.values("latitude"), longitude=records.values("longitude"))
     rows = rows.assign(
         year=np.floor(records.values("year")) if dated else np.nan, month=records.values("month") if monthly else np.nan
     )
     rows = rows.assign(observed=observed)[records.kept]
     records.account()
-    if monthly and not records.candidates("month"):
-        keys = [column for column in rows if column not in ("line", "observed")]
-        averaged = rows.groupby(keys, dropna=False, observed=True, as_index=False).agg(
-            line=("line", "min"), observed=("observed", "mean")
-        )
-        if len(averaged) < len(rows):
-            notes.assume(f"{records.name}: its readings are averaged to {len(averaged):,} site-months.")
-        rows = averaged[rows.columns]
+    if monthly and any(map(records.has, ("time", "chamber", "plot"))):
+        rows = _site_months(rows, design)
     return Observations(records.name, monthly, rows.reset_index(drop=True), excluded, choices.by)
+
+
+def _site_months(rows: pd.DataFrame, design: Design) -> pd.DataFrame:
+    keys, name = [column for column in rows if column not in ("line", "observed")], design.records.name
+    grouped = rows.groupby(keys, dropna=False, observed=True, as_index=False)
+    if grouped.ngroups == len(rows):
+        return rows
+    design.records.notes.assume(f"{name}: its readings are averaged to {grouped.ngroups:,} site-months.")
+    means = site_means(design, rows.observed.to_numpy(), grouped.ngroup().to_numpy())
+    return grouped.line.min().assign(observed=means)[rows.columns]
 
 
 def compare_observations(result: StagedRun, observations: Observations, folder: Path, notes: Notes) -> dict[str, Any]:

@@ -6,9 +6,34 @@ import numpy as np
 import pandas as pd
 
 from globalflux.errors import InputError
+from globalflux.field.design import Design, round_days, shared_span
+from globalflux.field.series import Series, to_times
 from globalflux.models import Model
 
 Point = Mapping[str, float]  # parameters and drivers, by name
+_SIDE_BY_SIDE_DAYS = 7
+
+
+def keep_shared_dates(design: Design) -> None:
+    """Of two groups that ran side by side, leave out the dates that only one covers. Periods are left whole."""
+    if not design.is_dated:
+        return
+    dates = np.floor(design.days)
+    one, other = (Series.of(dates[rows], dates[rows]) for rows in design.members().values())
+    if min(len(one), len(other)) < 2:
+        return
+    slack = round_days(min(one.step, other.step))
+    if not (span := shared_span([(each.first, each.last) for each in (one, other)], slack)):
+        return
+    outside = (dates < span[0] - slack) | (dates > span[1] + slack)
+    fewer, more = sorted((one, other), key=len)
+    shared = fewer.days[(fewer.days >= span[0]) & (fewer.days <= span[1])]
+    if len(shared) > 1 and np.median(more.distance(shared)) <= _SIDE_BY_SIDE_DAYS:
+        design.records.drop(outside, "the other group does not cover the date")
+        first, last = to_times(np.array(span)).astype("M8[D]")
+        design.records.notes.warn(
+            f"The groups cover different dates, so they are compared from {first} to {last}, which they share."
+        )
 
 
 def flux_at(model: Model, point: Point) -> float:

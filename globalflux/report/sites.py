@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from globalflux.field.budget.chambers import Chamber
 from globalflux.field.budget.filling import Filled
 from globalflux.field.budget.totals import WHOLE
-from globalflux.field.chambers import Chamber
 from globalflux.field.series import to_times
 from globalflux.models import Model
 from globalflux.report.figures import Gallery, date_axis, dots, label, legend, new_figure, pretty_unit, thinned
@@ -21,12 +21,13 @@ _TOTALS = {
     "total_kg_co2_m2": "kg CO₂ per m²",
     "spanned": "Spanned",
     "coverage": "Measured",
+    "estimated": "Estimated",
     "longest_gap_days": "Longest gap, days",
     "chambers": "Chambers",
 }
 _EXTRAS = {
-    "anova": ("ANOVA of the chambers' totals over the whole record", 2),
-    "tukey": ("Tukey's test: the first minus the second", 4),
+    "anova": ("ANOVA of the totals, with the replicates of plots.csv", 3),
+    "tukey": ("Tukey's test: the first minus the second", 5),
     "sensors": ("The logger's sensor onto the collar: a + b x, or a x^b", 5),
 }
 
@@ -39,12 +40,13 @@ def budget_sections(
     gallery: Gallery,
 ) -> list[Section]:
     shown = totals[totals.kind != "month"]
-    shown = shown.assign(**{name: shown[name].map("{:.0%}".format) for name in ("spanned", "coverage")})
+    shown = shown.assign(**{name: shown[name].map("{:.0%}".format) for name in ("spanned", "coverage", "estimated")})
     groups = list(totals.groupby("group", sort=False))[:MOST_FIGURES]
     text = (
-        "Chambers are integrated apart, then averaged. A total covers the part of its period that the record spans, "
-        "and is never scaled up. Measured is the share of the period that readings stand for. budget.csv also has "
-        "the months."
+        "Chambers are integrated apart, then averaged by plot and zone. A total covers the part of its period that the "
+        "record spans, and is never scaled up. Measured is the share of the period that readings stand for. Estimated "
+        "is the share of chamber-days in which a chamber had not started or had stopped, and follows the others. "
+        "budget.csv also has the months."
     )
     months = [_months(str(group), own, number, gallery) for number, (group, own) in enumerate(groups, 1)]
     series = [
@@ -56,11 +58,15 @@ def budget_sections(
         Section("Chambers", [f"The first {len(series)} of {len(chambers)}." * (len(series) < len(chambers)), series])
     )
     tables = [
-        frame_table(caption, extras[name], {column: column.replace("_", " ") for column in extras[name]}, text_columns)
+        frame_table(caption, extras[name], _headings(extras[name]), text_columns)
         for name, (caption, text_columns) in _EXTRAS.items()
         if len(extras[name])
     ]
     return sections + [Section("Comparisons", list(tables))] * bool(tables)
+
+
+def _headings(table: pd.DataFrame) -> dict[str, str]:
+    return {column: column.replace("_", " ") for column in sorted(table, key=lambda column: column != "period")}
 
 
 def _months(group: str, totals: pd.DataFrame, number: int, gallery: Gallery) -> Picture:
@@ -84,8 +90,8 @@ def _months(group: str, totals: pd.DataFrame, number: int, gallery: Gallery) -> 
 
 
 def _series(chamber: Chamber, fills: list[Filled], number: int, gallery: Gallery) -> Picture:
-    drawn, flux, some = new_figure(12, 4), chamber.flux, thinned(len(chamber.flux))
-    axes = drawn.subplots()
+    drawn, flux, some = new_figure(12, 4), chamber.readings, thinned(len(chamber.readings))
+    axes, line = drawn.subplots(), chamber.flux.outline
     axes.plot(to_times(flux.days[some]), flux.values[some], **dots(len(flux)), label="readings", zorder=3)
     for filled in fills:
         added = np.flatnonzero(flux.distance(filled.series.days) > 0)
@@ -96,8 +102,9 @@ def _series(chamber: Chamber, fills: list[Filled], number: int, gallery: Gallery
             **dots(1000),
             label=f"filled by {filled.outcome.model.name}",
         )
+    some = thinned(len(line))
     axes.plot(
-        to_times(flux.days[some]), flux.values[some], "-", color="#999999", linewidth=0.5, label="trapezoid", zorder=1
+        to_times(line.days[some]), line.values[some], "-", color="#999999", linewidth=0.5, label="trapezoid", zorder=1
     )
     axes.set(title=label(chamber.title, 60), ylabel="Flux (g C m⁻² d⁻¹)")
     date_axis(axes)

@@ -13,7 +13,7 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
 _NAME_COLUMN = re.compile(
-    r"scenario|against|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|chamber|period|difference"
+    r"scenario|against|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|plot|chamber|period|difference"
     r"|computed_as"
 )
 

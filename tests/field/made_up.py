@@ -1,5 +1,7 @@
 """Seeded synthetic field records, from equations typed here afresh."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 
@@ -66,15 +68,14 @@ def flux_header(model):
 def records(model, count=600, seed=0, noise=0.1, sites=30, site_noise=0.0):
     random = np.random.default_rng(seed)
     ranges = {"temperature": (0, 30), "soil_temperature": (0, 30), "soil_water": (0.11, 0.45), "lai": (0, 4)}
-    table = pd.DataFrame({name: random.uniform(*ends, count) for name, ends in ranges.items()})
-    table["precipitation"], table["previous_precipitation"] = random.gamma(
-        1.2, 900 if model == "raich-schlesinger" else 50, (2, count)
-    )
-    table = table.assign(porosity=0.5, site=np.arange(count) % sites)
+    drivers = {name: random.uniform(*ends, count) for name, ends in ranges.items()}
+    rain, rain_before = random.gamma(1.2, 900 if model == "raich-schlesinger" else 50, (2, count))
+    table = SimpleNamespace(**drivers, precipitation=rain, previous_precipitation=rain_before)  # quicker than pandas
+    table.porosity, table.site = np.full(count, 0.5), np.arange(count) % sites
     flux, errors = TRUTH[model][1](table), random.normal(0, noise, count)
     flux *= random.normal(1, site_noise, sites)[table.site]
-    table[flux_header(model)] = (flux + 1) * exp(errors / 2) - 1 if model in "AC" else flux + errors
-    return table
+    flux = (flux + 1) * exp(errors / 2) - 1 if model in "AC" else flux + errors
+    return pd.DataFrame(vars(table) | {flux_header(model): flux})
 
 
 def hourly(days=60, chambers=1, seed=0, start="2020-05-01"):

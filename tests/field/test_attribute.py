@@ -7,6 +7,8 @@ from globalflux.models import CATALOGUE
 from tests import outside
 from tests.field.made_up import TRUTH, flux_header, records
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def test_palmroths_pine_and_hardwood_in_2001(tmp_path):
     (table := tmp_path / "t.csv").write_text("stand,Tsoil,theta\npine,13.9,0.22\nhardwood,15.2,0.23\n")
@@ -51,3 +53,14 @@ def test_any_model_and_the_terms_add_up(tmp_path, name):
 def test_two_groups_are_needed(tmp_path):
     with pytest.raises(globalflux.InputError, match="--where site=FIRST,SECOND"):
         globalflux.attribute(records("B"), "B", "site", tmp_path)
+
+
+@pytest.mark.parametrize(("start", "rows"), [("2021-05-11", [20, 20]), ("2022-05-11", [30, 30])])
+def test_stands_meet_on_their_shared_dates_and_years_stay_whole(tmp_path, start, rows):
+    dates = {"pine": pd.date_range("2021-05-01", periods=30), "oak": pd.date_range(start, periods=30)}
+    table = pd.concat(
+        pd.DataFrame({"date": own, "stand": name, "Tsoil": own.day_of_year / 9}) for name, own in dates.items()
+    )
+    result = globalflux.attribute(table, "vant-hoff", "stand", tmp_path, parameters="tang")
+    assert result.table("groups").n.tolist() == rows
+    assert (abs(result.table("attribution").flux.sum()) < 1e-9) == (rows == [20, 20])

@@ -15,6 +15,8 @@ from globalflux.field.profile import diffusion
 from globalflux.field.series import to_days
 from tests.field.made_up import TRUTH, hourly
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 GC_PER_DAY = 1.0377504  # in 1 umol m-2 s-1
 TORTUOSITY = {  # of soil with 0.3 of air and 0.4 of pores
     "millington-quirk": 0.3 ** (10 / 3) / 0.4**2,  # Tang, eq. 7

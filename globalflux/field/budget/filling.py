@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
 from globalflux.core.stats import fit_line
 from globalflux.errors import InputError
 from globalflux.field.budget.bremer import lai_curve
-from globalflux.field.chambers import Chamber
+from globalflux.field.budget.chambers import Chamber
+from globalflux.field.budget.logger import Logger
 from globalflux.field.fit.method import Method, Outcome, fit_group
 from globalflux.field.fit.rows import Rows
 from globalflux.field.fit.solve import predict
-from globalflux.field.series import JITTER, Series, to_days
+from globalflux.field.series import BRIEF_VISIT, JITTER, Series, to_days
 from globalflux.models import Model
 from globalflux.table.records import Records
 
 SLOW = ("lai", "porosity")  # interpolated across any gap
 _AUTOMATED_STEP = 0.25  # days; more often than this, readings follow the day's cycle themselves
 _SHORT_GAP = 2.25 / 24  # days; across two hours, a straight line is closer than a model
+_MOST_WARNINGS = 12
 _REACH = 2  # steps of a driver's record
 
 
@@ -30,39 +33,36 @@ class Drivers:
 
     records: Records
     members: dict[str, Array]
-    logger: Records | None = None
+    logger: Logger | None = None
     sensor_regression: str | None = None
     lai: tuple[float, float] | None = None  # the day of the burn, and the peak
     regressions: list[dict[str, Any]] = field(default_factory=list)
     _known: dict[tuple[object, str], Series] = field(default_factory=dict)
+    _columns: dict[tuple[Records, str], tuple[Array, Array]] = field(default_factory=dict)
 
     @cached_property
     def _untimed(self) -> bool:
-        return self.logger is not None and self.records.lacks_time_of_day(self.logger)
+        return self.logger is not None and self.records.lacks_time_of_day(self.logger.records)
 
     def _table(self, records: Records, owner: object, rows: Array, name: str) -> Series:
-        if (owner, name) not in self._known:
-            series = Series.of(to_days(records.times[rows]), records.values(name)[rows])
-            self._known[owner, name] = series.by_visit() if records is self.records else series
+        if (records, name) not in self._columns:
+            self._columns[records, name] = to_days(records.times), records.values(name)
             if impossible := np.count_nonzero(records.measure(name).impossible):
                 self.records.notes.warn(f"{records.name}: {impossible:,} impossible values of {name} are left out.")
+        if (owner, name) not in self._known:
+            series = Series.of(*(each[rows] for each in self._columns[records, name]))
+            longest = BRIEF_VISIT if isinstance(owner, Chamber) else 2 * BRIEF_VISIT  # a round of all takes longer
+            self._known[owner, name] = series.by_visit(longest) if records is self.records else series
         return self._known[owner, name]
 
     def _own(self, chamber: Chamber, name: str) -> Series:
-        return self._table(self.records, id(chamber), chamber.rows, name)
+        return self._table(self.records, chamber, chamber.rows, name)
 
     def _logged(self, chamber: Chamber, name: str) -> Series | None:
-        if self.logger is None or not self.logger.has(name):
+        if self.logger is None or not self.logger.records.has(name):
             return None
-        by, rows = self.records.choices.by, self.logger.kept
-        if by and self.logger.sheet.find(by) is not None:
-            return self._table(
-                self.logger,
-                ("logger", chamber.group),
-                rows & np.asarray(self.logger.labels_of(by) == chamber.group),
-                name,
-            )
-        return self._table(self.logger, "logger", rows, name)
+        place = self.logger.place_of(chamber.rows[0])
+        return self._table(self.logger.records, place, self.logger.rows(place), name)
 
     def series(self, chamber: Chamber, name: str) -> tuple[Series, float]:
         """A driver's record, and its step."""
@@ -71,7 +71,8 @@ class Drivers:
             return self._onto_collar(chamber, name, logged) if regress else logged, logged.step
         if self.logger is not None and name not in SLOW and name not in self.records.choices.values:
             raise InputError(
-                f"{self.logger.name} has no column for {name}.\nName it with --logger-column {name}=HEADER[:UNIT]."
+                f"{self.logger.records.name} has no column for {name}.\n"
+                f"Name it with --logger-column {name}=HEADER[:UNIT]."
             )
         own, shared = (
             self._own(chamber, name),
@@ -83,7 +84,7 @@ class Drivers:
 
     def _onto_collar(self, chamber: Chamber, name: str, logged: Series) -> Series:
         """Daigh's mapping of a continuous sensor onto the readings beside the collar."""
-        if (key := ((id(chamber), "mapped"), name)) not in self._known:
+        if (key := ((chamber, "mapped"), name)) not in self._known:
             collar, power = self._own(chamber, name), self.sensor_regression == "power"
             scale, back = (np.log, np.exp) if power else (np.asarray, np.asarray)
             if power and min(logged.values.min(initial=1), collar.values.min(initial=1)) <= 0:
@@ -144,9 +145,24 @@ class Filled:
     outcome: Outcome
 
 
-def fill(chamber: Chamber, method: Method, drivers: Drivers) -> Filled | None:
+def fill_all(chambers: list[Chamber], methods: list[Method], drivers: Drivers) -> list[tuple[Chamber, Filled]]:
+    notes, doubts = drivers.records.notes, Notes(quiet=True)
+    fills = [(each, filled) for each in chambers for how in methods if (filled := _fill(each, how, drivers, doubts))]
+    for warning in doubts.warnings[:_MOST_WARNINGS]:
+        notes.warn(warning)
+    if (more := len(doubts.warnings) - _MOST_WARNINGS) > 0:
+        notes.warn(f"There are {more:,} more warnings about chambers' fits. parameters.csv has those that were made.")
+    if methods and not fills:
+        raise InputError(
+            "the model cannot be fitted to any chamber, for the reasons above.\n"
+            "Check that the drivers cover the readings' times, or give --parameters."
+        )
+    return fills
+
+
+def _fill(chamber: Chamber, method: Method, drivers: Drivers, notes: Notes) -> Filled | None:
     """Readings stay as they are. The model is fitted to the chamber's own, unless its parameters are given."""
-    model, flux, notes = method.model, chamber.flux, drivers.records.notes
+    model, flux = method.model, chamber.readings
     outcome = fit_group(
         method, chamber.group, drivers.rows(chamber, model, flux.days, flux.values)[0], notes, chamber.title
     )
@@ -169,4 +185,5 @@ def fill(chamber: Chamber, method: Method, drivers: Drivers) -> Filled | None:
                 f"{chamber.title}: {beyond:.0%} of the filled time is colder or warmer than any reading, so "
                 f"{model.name} extrapolates."
             )
-    return Filled(filled, max(step, min(lead_step, 1), _SHORT_GAP / JITTER), outcome)
+    # Between campaigns there may be no drivers either, and then the line runs from mean to mean.
+    return Filled(filled.by_visit(), max(step, min(lead_step, 1), _SHORT_GAP / JITTER), outcome)

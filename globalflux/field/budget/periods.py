@@ -6,11 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from globalflux.core.arrays import Array
+from globalflux.core.notes import Notes
 from globalflux.errors import InputError
+from globalflux.field.design import shared_span
 from globalflux.field.series import to_days, to_times
 
+Seasons = Mapping[str, tuple[tuple[int, int], tuple[int, int]]]  # the first and the last month and day
+SHARED = "shared"
 
-def parse_seasons(seasons: Mapping[str, str]) -> dict[str, tuple[tuple[int, int], tuple[int, int]]]:
+
+def parse_seasons(seasons: Mapping[str, str]) -> Seasons:
     parsed = {}
     for name, text in seasons.items():
         found = re.fullmatch(r"(\d\d?)-(\d\d?)\s*(?::|\.\.|/)\s*(\d\d?)-(\d\d?)", text.strip())
@@ -28,9 +34,7 @@ def _day(year: int, month: int, day: int, after: bool = False) -> np.datetime64:
     return min(first + np.timedelta64(day - 1 + after, "D"), (first + np.timedelta64(1, "M")).astype("M8[D]"))
 
 
-def make_periods(
-    first: float, last: float, seasons: Mapping[str, tuple[tuple[int, int], tuple[int, int]]]
-) -> pd.DataFrame:
+def make_periods(first: float, last: float, seasons: Seasons) -> pd.DataFrame:
     """The whole record, and every period of the years that it touches. A season is named by the year it starts in."""
     years = to_times(np.array([first, last])).astype("M8[Y]").astype(int) + 1970
     rows = []
@@ -46,3 +50,31 @@ def make_periods(
     rows.sort(key=lambda row: ("year", "season", "month").index(row[1]))
     periods = [("all", "record", first, last), *((name, kind, *to_days(np.array(ends))) for name, kind, *ends in rows)]
     return pd.DataFrame(periods, columns=["period", "kind", "start", "end"])
+
+
+def shared_name(period: str) -> str:
+    return f"{period}, shared dates"
+
+
+def with_shared_dates(
+    periods: dict[str, pd.DataFrame], spans: dict[str, tuple[float, float]], slack: float, notes: Notes
+) -> dict[str, pd.DataFrame]:
+    """Each group's periods, and the dates that all cover where they differ in a season or in the whole record."""
+    parts: dict[str, dict[str, Array]] = {}
+    for group, own in periods.items():
+        for row in own[own.kind.isin(["record", "season"])].itertuples():
+            if np.ptp(part := np.clip([row.start, row.end], *spans[group])):
+                parts.setdefault(row.period, {})[group] = part
+    periods = dict(periods)
+    for period, covered in parts.items():
+        if span := shared_span(list(covered.values()), slack):
+            added = pd.DataFrame({"period": [shared_name(period)], "kind": SHARED, "start": span[0], "end": span[1]})
+            periods |= {group: pd.concat([periods[group], added], ignore_index=True) for group in covered}
+            first, last = to_times(np.array(span)).astype("M8[D]")
+            lengths = [np.ptp(part) for part in covered.values()]
+            notes.warn(
+                f"The groups' readings cover different dates of {'the record' if period == 'all' else period}, and "
+                f"span from {min(lengths):.0f} to {max(lengths):.0f} days. They are compared on the dates that they "
+                f"share, {first} to {last}, whose totals have the period '{shared_name(period)}'."
+            )
+    return periods

@@ -1,86 +1,99 @@
-"""Each chamber's totals, and their means by area."""
+"""The totals of plots and groups, from those of their chambers."""
 
 import numpy as np
 import pandas as pd
 
-from globalflux.core.arrays import Array, ratio
+from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
-from globalflux.core.units import GRAMS_C_PER_MOLE, GRAMS_CO2_PER_MOLE
 from globalflux.errors import listing
-from globalflux.field.chambers import Chamber
-from globalflux.field.series import Series
-from globalflux.table.records import Records
+from globalflux.field.averaging import area_weights
+from globalflux.field.budget.chambers import Chamber
+from globalflux.field.budget.integration import KG_CO2_PER_GC, TRAPEZOID
+from globalflux.table.records import ALL, Records
 
-TRAPEZOID = "trapezoid"
 WHOLE = 0.98  # of a period, spanned by the record
 LONG_GAP_DAYS = 7
 _LOST_SEASON_DAYS = 100
 _ONE_SITE_DEGREES = 0.25
 _KEYS = ["group", "period", "method"]
+_SHARED_COLUMNS = ["total_gc_m2", "coverage", "total_kg_co2_m2", "days", "spanned", "bridged", "longest_gap_days"]
 
 
-def chamber_totals(chamber: Chamber, method: str, series: Series, step: float, periods: pd.DataFrame) -> pd.DataFrame:
-    """`series` is what is integrated: the readings, or the readings with their gaps filled at `step`."""
-    starts, ends = periods.start.to_numpy(), periods.end.to_numpy()
-    days = np.diff(np.clip([starts, ends], series.days[0], series.days[-1]), axis=0)[0]
-    total, readings = series.integral(starts, ends), chamber.flux
-    table = {
-        "group": chamber.group,
-        "zone": chamber.zone,
-        "chamber": chamber.name,
-        "period": periods.period,
-        "method": method,
-    }
-    table |= {
-        "total_gc_m2": total,
-        "coverage": readings.covered_days(starts, ends, min(readings.step, 1)) / (ends - starts),
-        "total_kg_co2_m2": total * GRAMS_CO2_PER_MOLE / GRAMS_C_PER_MOLE / 1000,
-        "days": days,
-        "spanned": days / (ends - starts),
-        "bridged": np.clip(1 - ratio(series.covered_days(starts, ends, step), days), 0, 1).round(9),
-        "longest_gap_days": readings.longest_gaps(starts, ends),
-        "kind": periods.kind,
-        "zone_share": chamber.zone_share,
-    }
-    return pd.DataFrame(table)[days > 0]
+def chambers_table(chambers: pd.DataFrame) -> pd.DataFrame:
+    who = ["group", "zone", "chamber", "period", "method"]
+    return chambers.loc[chambers.days > 0, [*who, *_SHARED_COLUMNS, "kind", "zone_share", "plot", "completed_gc_m2"]]
 
 
 def group_totals(chambers: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Chambers are averaged within each zone, and zones by their share of the area."""
-    averaged = ["total_gc_m2", "coverage", "total_kg_co2_m2", "days", "spanned", "bridged"]
-    in_zone = chambers.groupby([*_KEYS, "zone"], sort=False).chamber.transform("size")
-    weighted = (
-        chambers[averaged].mul(weights := (chambers.zone_share / in_zone).fillna(1), axis=0).assign(weight=weights)
+    """Means by area. The total and its days are of all chambers, and the rest of those that ran in the period."""
+    whole = chambers.assign(total_gc_m2=chambers.completed_gc_m2, days=chambers.days + chambers.absent_days)
+    table, ran = _means(whole, ["total_gc_m2", "days", "absent_days"]), whole[chambers.days > 0]
+    grouped, periods = ran.groupby(_KEYS, sort=False), whole.groupby(_KEYS, sort=False)
+    table = table.join(_means(ran, ["coverage", "bridged"])).assign(
+        total_kg_co2_m2=table.total_gc_m2 * KG_CO2_PER_GC,
+        spanned=table.days / periods.period_days.first(),
+        longest_gap_days=grouped.longest_gap_days.max(),
+        chambers=grouped.size(),
+        sd_gc_m2=grouped.total_gc_m2.std(),
+        kind=periods.kind.first(),
+        estimated=table.absent_days / table.days,
     )
-    sums = weighted.groupby([chambers[key] for key in _KEYS], sort=False).sum()
-    table, grouped = sums[averaged].div(sums.weight, axis=0), chambers.groupby(_KEYS, sort=False)
-    table = table.assign(longest_gap_days=grouped.longest_gap_days.max(), chambers=grouped.size())
-    table = table.assign(sd_gc_m2=grouped.total_gc_m2.std(), kind=grouped.kind.first())
+    table = table.fillna({"coverage": 0, "bridged": 1, "chambers": 0}).astype({"chambers": int})
     if chambers.zone_share.notna().any():
-        lacking = grouped.zone.nunique() < chambers.groupby("group").zone.nunique().reindex(table.index, level="group")
+        zones = chambers.groupby("group").zone.nunique().reindex(table.index, level="group")
+        lacking = grouped.zone.nunique().reindex(table.index, fill_value=0) < zones
         table.loc[lacking, ["total_gc_m2", "total_kg_co2_m2"]] = np.nan
         if lacking.any():
             notes.warn(
                 f"A zone has no readings in {listing(table.index[lacking].unique('period'), 6)}, so there is "
                 "no total there."
             )
-    uneven = (grouped.days.min() < 0.9 * grouped.days.max()) & (table.kind != "month")
-    if uneven.any():
-        periods = listing(table.index[uneven].unique("period"), 6)
-        notes.warn(
-            f"Chambers span unequal parts of {periods}, so their mean total is too low there: see `days` in "
-            "chambers.csv."
+    if (most := table.estimated[table.kind != "month"].max()) > 0:
+        (notes.warn if most > 1 - WHOLE else notes.assume)(
+            "Some chambers started late or stopped early. While absent, each is taken to keep its usual ratio to the "
+            f"others. This estimates up to {most:.1%} of a total's chamber-days: see `estimated` in budget.csv."
         )
-    return table.reset_index()
+    return table[[*_SHARED_COLUMNS, "chambers", "sd_gc_m2", "kind", "estimated"]].reset_index()
+
+
+def _means(chambers: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    weighted = chambers[columns].mul(area_weights(chambers, _KEYS), axis=0)
+    return weighted.groupby([chambers[key] for key in _KEYS], sort=False).sum()
+
+
+def plot_totals(chambers: pd.DataFrame) -> pd.DataFrame:
+    """The replicates that were measured in each period but the months.
+
+    Plots that hold several zones are weighted over them, and get the zone `all`. Otherwise each zone is a stratum.
+    """
+    chambers = chambers[chambers.kind != "month"]
+    chambers = chambers.assign(zone=chambers.zone.where(chambers.zone_share.notna(), ALL))
+    parts = chambers.groupby([*_KEYS, "zone", "plot"], sort=False, as_index=False).agg(
+        total=("completed_gc_m2", "mean"), share=("zone_share", "first"), days=("days", "max")
+    )
+    parts = parts.assign(share=parts.share.fillna(1))
+    groups, zones = parts.groupby(_KEYS), parts.groupby([*_KEYS, "zone"]).total
+    plots, neighbours, usual = groups["plot"].transform("nunique"), zones.transform("size"), zones.transform("mean")
+    keys = [parts[key] for key in _KEYS]
+    share = parts.share / (parts.share / neighbours).groupby(keys).transform("sum")
+    site, crossed = (share * usual / neighbours).groupby(keys).transform("sum"), groups.total.transform("size") > plots
+    # As departures from the site's total, so that a plot which lacks a zone is not lower for that.
+    parts = parts.assign(
+        base=site.where(crossed, 0),
+        part=(share * (parts.total - usual) * plots / neighbours).where(crossed, parts.total),
+        zone=parts.zone.mask(crossed, ALL),
+        share=share.mask(crossed, 1),
+    )
+    table = parts.groupby(["group", "zone", "plot", "period", "method"], sort=False).agg(
+        base=("base", "first"), part=("part", "sum"), zone_share=("share", "first"), days=("days", "max")
+    )
+    table = table[table.days > 0]
+    return table.assign(total_gc_m2=table.base + table.part)[["total_gc_m2", "zone_share"]].reset_index()
 
 
 def report_shortfalls(chambers: list[Chamber], budget: pd.DataFrame, notes: Notes) -> None:
-    gaps = {each.title: np.diff(each.flux.days).max() for each in chambers}
-    long = {
-        each.title: gaps[each.title]
-        for each in chambers
-        if gaps[each.title] > max(LONG_GAP_DAYS, 2 * min(each.flux.step, 15))
-    }
+    gaps = {each: each.flux.intervals.max(initial=0) for each in chambers}
+    long = {each.title: gap for each, gap in gaps.items() if gap > max(LONG_GAP_DAYS, 2 * min(each.flux.step, 15))}
     if long:
         named = listing(
             (f"{title} ({days:.1f} days)" for title, days in sorted(long.items(), key=lambda item: -item[1])), 5

@@ -7,11 +7,11 @@ import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError
+from globalflux.field.design import Design
 from globalflux.field.fit.rows import Rows
 from globalflux.field.fit.solve import Estimator, Solution, Undetermined, solve
 from globalflux.models import CATALOGUE
 from globalflux.models.catalogue import Parameters
-from globalflux.table.records import Records
 
 MOIST = 0.20  # m3/m3
 RAIN_EVENT_MM = 5.0  # in a day
@@ -78,19 +78,20 @@ def with_pulse(base: Estimator, held: Parameters, rows: Rows, start: Parameters 
     return Solution(second.parameters, first.errors | second.errors)
 
 
-def days_since_rain(records: Records, groups: pd.Categorical) -> Array:
+def days_since_rain(design: Design) -> Array:
     """For each row, whole days since a day of rain that followed a dry day at its site; 0 before the first."""
+    records, groups = design.records, design.groups
     rain = records.measure("precipitation")
     if rain.per not in ("step", "day"):
         raise InputError(
             "the rain pulse needs each reading's own rain.\nGive it with --column precipitation=HEADER:mm."
         )
     columns = {"rain": rain.values, "water": records.values("soil_water"), "time": records.times}
-    frame = pd.DataFrame(columns | {"chamber": records.places("plot", "chamber")})
+    frame = pd.DataFrame(columns | {"chamber": design.collars})
     used = records.selected & ~np.isnat(records.times)
     # Groups that follow each other, as months do, share their rain. Those side by side may not.
     side_by_side = pd.Series(groups.codes[used]).groupby(records.times[used].astype("M8[D]")).nunique().mean() > 1.2
-    keys = [records.places("site"), *[groups.codes] * bool(side_by_side)]
+    keys = [design.sites, *[groups.codes] * bool(side_by_side)]
     since = np.zeros(len(frame))
     for _, own in frame[used].groupby([key[used] for key in keys]):
         if len(events := _rain_events(own, "sum" if rain.per == "step" else "mean")):

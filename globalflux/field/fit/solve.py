@@ -18,6 +18,7 @@ from globalflux.models.raich_potter import COLDEST, HOTTEST
 LEAST_RANGE = {"temperature": 2.0, "soil_temperature": 2.0, "precipitation": 5.0, "soil_water": 0.01, "lai": 0.1}
 _SPARE_ROWS = 3
 _ROWS_FOR_STARTS = 2000
+_FEW_PARAMETERS = 2  # with more, an unbounded search may stray to another minimum
 _SINGULAR = 1e-6
 _SMALLEST = 1e-9
 
@@ -42,7 +43,10 @@ def predict(model: Model, rows: Rows, parameters: Parameters) -> Array:
 
 
 def spread(values: Array) -> float:
-    return float(np.ptp(np.percentile(values, [1, 99])))
+    """From the 1st to the 99th percentile. For a chamber's few rows, numpy's own takes ten times as long."""
+    places = np.arange(len(values))
+    low, high = np.interp([0.01 * places[-1], 0.99 * places[-1]], places, np.sort(values))
+    return float(high - low)
 
 
 def solve(model: Model, held: Parameters, rows: Rows, start: Parameters | None = None) -> Solution:
@@ -103,17 +107,33 @@ def _descend(model: Model, held: Parameters, free: list[str], rows: Rows, start:
     target, root_weights = scale(rows.observed(model)), np.sqrt(rows.weights)
 
     def residuals(values: Array) -> Array:
-        modelled = predict(model, rows, dict(held) | dict(zip(free, values, strict=True)))
-        return np.clip(scale(modelled) - target, -1e30, 1e30) * root_weights
+        modelled = model.flux(rows.drivers, dict(held) | dict(zip(free, values, strict=True)))
+        return (scale(modelled) - target).clip(-1e30, 1e30) * root_weights
 
     lower = np.array([_SMALLEST if name in model.positive else 0 if name in model.shares else -np.inf for name in free])
     upper = np.array([1 if name in model.shares else np.inf for name in free])
     first = np.clip([start[name] for name in free], lower + _SMALLEST, upper - _SMALLEST)
     try:
         with np.errstate(all="ignore"):
+            if len(free) <= _FEW_PARAMETERS and (found := _unbounded(residuals, first, lower, upper)):
+                return found
             return least_squares(residuals, first, bounds=(lower, upper), x_scale="jac", ftol=1e-10, max_nfev=400)
     except (ValueError, np.linalg.LinAlgError) as error:
         raise Undetermined(f"the model cannot be evaluated on these rows ({error})") from error
+
+
+def _unbounded(residuals: Callable[[Array], Array], first: Array, lower: Array, upper: Array) -> Any:
+    """MINPACK's search, which is several times quicker. None unless it settles well within the bounds."""
+    from scipy.optimize import OptimizeResult, leastsq
+
+    values, covariance, about, _, status = leastsq(residuals, first, full_output=True, ftol=1e-12, xtol=1e-10)
+    if not 1 <= status <= 4 or covariance is None or not np.all((values > lower + 1e-6) & (values < upper - 1e-6)):
+        return None
+    misfit, steps = about["fvec"], np.diag(1.5e-8 * np.maximum(np.abs(values), 1))
+    slopes = np.column_stack([(residuals(values + step) - misfit) / step.sum() for step in steps])
+    if not np.isfinite(slopes).all():
+        return None
+    return OptimizeResult(x=values, cost=misfit @ misfit / 2, jac=slopes, success=True)
 
 
 def _standard_errors(found: Any, free: list[str], rows: Rows) -> dict[str, float]:

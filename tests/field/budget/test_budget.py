@@ -7,17 +7,10 @@ import globalflux
 from globalflux import InputError
 from tests import outside
 from tests.climate import climate
+from tests.field.budget.results import FLUX, total, warned
 from tests.field.made_up import hourly
 
-FLUX = "flux (gC/m2/d)"
-
-
-def total(result, period="all", method="trapezoid", column="total_gc_m2", group="all"):
-    return result.table("budget").set_index(["group", "period", "method"])[column][group, period, method]
-
-
-def warned(result, words):
-    return any(words in warning for warning in result.manifest["warnings"])
+pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 def integral(table):
@@ -123,17 +116,6 @@ def test_a_gap_of_two_hours_is_interpolated(tmp_path):
     assert total(result, method="vant-hoff") == pytest.approx(integral(table.dropna()))
 
 
-def test_groups_of_unequal_length_are_compared_with_a_warning(tmp_path):
-    rows = [
-        (day, crop, chamber, 2 + chamber / 10)
-        for crop, last in (("corn", "2021-08-01"), ("soy", "2021-07-01"))
-        for chamber in range(3)
-        for day in ("2021-05-01", last)
-    ]
-    result = globalflux.budget(pd.DataFrame(rows, columns=["date", "crop", "chamber", FLUX]), out=tmp_path, by="crop")
-    assert warned(result, "span from 61 to 92 days")
-
-
 def test_no_annual_sum_bridges_a_winter_or_joins_distant_sites(tmp_path):
     table = pd.DataFrame({"date": pd.date_range("2002-06-01", "2004-08-01", freq="7D"), FLUX: 2, "lat": 45, "lon": 15})
     summers, two = table[table.date.dt.month.between(5, 9)], pd.concat([table, table.assign(lon=20)])
@@ -167,7 +149,7 @@ def test_leaf_area_from_the_curve_or_between_readings(tmp_path, curve):
     assert total(result, method="norman-lai") == pytest.approx(integral(table), rel=1e-6)
 
 
-def test_anova_and_tukey(tmp_path):
+def test_anova_and_tukey(tmp_path, drawn):
     levels = np.random.default_rng(0).normal([[2], [2.2], [3]], 0.3, (3, 4))
     rows = [
         (day, crop, chamber, levels[index, chamber], 20)

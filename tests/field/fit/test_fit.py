@@ -15,6 +15,7 @@ from tests import outside
 from tests.field.made_up import TRUTH, flux_header, hourly, records
 
 FLUX = flux_header("palmroth")
+pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 def values(result, column="value"):
@@ -72,7 +73,7 @@ def test_scores_by_hand(tmp_path):
     assert row[["bias", "rmse", "r2", "aic", "q10"]].tolist() == pytest.approx(by_hand)
 
 
-def test_all_models_meet_on_the_same_rows(tmp_path):
+def test_all_models_meet_on_the_same_rows(tmp_path, drawn):
     table = records("palmroth").drop(columns=["temperature", "lai"])
     table.loc[:9, "soil_water"] = np.nan
     fits = globalflux.fit(table, out=tmp_path).table("fits").set_index("model")

@@ -5,6 +5,8 @@ from scipy.signal import lfilter
 import globalflux
 from tests.field.made_up import TRUTH, hourly
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def analysed(out, noise):
     table = hourly(50)
