@@ -23,10 +23,8 @@ def answering(answers, table, **options):
             asked = [key for key in answers if any(f"{key[0]} {quote}{key[1]}=" in str(error) for quote in ("", "'"))]
             if not asked:
                 raise
-            (option, role), answers = asked[0], dict(answers)
-            texts = answers.pop(asked[0])
-            answers |= {asked[0]: texts[1:]} if texts[1:] else {}
-            options.setdefault(option[2:].replace("-", "_") + "s", {})[role] = texts[0]
+            option, role = asked[0]
+            options.setdefault(option[2:].replace("-", "_") + "s", {})[role] = answers.pop(asked[0])
 
 
 def total(folder, method="trapezoid"):
@@ -52,13 +50,13 @@ def test_hobo_as_a_logger(instruments, tmp_path):
     times, header = pd.to_datetime(rows.iloc[:, 1], format="%m/%d/%y %I:%M:%S %p"), rows.columns[2]
     flux = 0.8 * np.exp(0.08 * rows[header])
     readings = pd.DataFrame({"time": times, "flux (umol/m2/s)": flux})[:591:59]
-    answers = {("--logger-column", "soil_temperature"): [header], ("--logger-column", "time"): [rows.columns[1]]}
+    answers = {("--logger-column", "soil_temperature"): header}
     answering(answers, readings, model="vant-hoff", logger=instruments / "hobo_logger.csv", out=tmp_path)
     assert total(tmp_path, "vant-hoff") == pytest.approx(trapezoid(times[:591], flux[:591]), rel=1e-3)
 
 
 def test_forte_survey(instruments, tmp_path):
-    answers = {("--column", "flux"): ["soilCO2Efflux:umol/m2/s"], ("--column", "time"): ["dateTime"]}
+    answers = {("--column", "flux"): "soilCO2Efflux:umol/m2/s", ("--column", "time"): "date"}
     answering(answers, instruments / "forte_survey.csv", out=tmp_path)
     rows = pd.read_csv(instruments / "forte_survey.csv", parse_dates=["date"]).dropna(subset="soilCO2Efflux")
     days = rows.groupby("date").soilCO2Efflux.mean()
@@ -70,7 +68,6 @@ def test_soilfluxpro(instruments, tmp_path):
     """The export is one morning's survey, so it is repeated ten days later."""
     lines = (instruments / "soilfluxpro_export.csv").read_text().splitlines()
     (path := tmp_path / "t.csv").write_text("\n".join(lines + [line.replace("6/13/", "6/23/") for line in lines]))
-    answers = {("--column", "flux"): ["FCO2_DRY"], ("--column", "time"): ["DATE_TIME initial_value"]}
-    answering(answers, path, out=tmp_path / "out")
+    globalflux.budget(path, out=tmp_path / "out")
     mean = pd.read_csv(instruments / "soilfluxpro_export.csv", skiprows=[0, 2]).FCO2_DRY.mean()
     assert total(tmp_path / "out") == pytest.approx(10 * mean * GRAMS_A_DAY, rel=0.02)
