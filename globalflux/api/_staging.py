@@ -57,7 +57,7 @@ def staged_results(
             "options": _plain(vars(records.choices) | options),
             "fingerprints": dict(zip([records.name], fingerprints(tables), strict=False)),
             "rows": {key: getattr(records.told, key) for key in ("read", "used", "left_out")},
-            "tables": accounts,
+            "tables_read": accounts,
             "assumptions": notes.assumptions,
             "warnings": notes.warnings,
         }

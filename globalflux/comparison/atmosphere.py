@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from globalflux.core.arrays import Array
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
 from globalflux.raster.zones.belts import BELTS
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.tables import write_table
-from globalflux.table.choices import Choices
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 

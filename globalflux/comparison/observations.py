@@ -9,6 +9,7 @@ import pandas as pd
 
 from globalflux.comparison.saved_flux import SavedFlux
 from globalflux.core.arrays import Array
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
 from globalflux.errors import InputError
@@ -20,7 +21,6 @@ from globalflux.models.catalogue import GC_PER_DAY, GC_PER_YEAR
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
 from globalflux.store.tables import write_table
-from globalflux.table.choices import Choices
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
 

@@ -67,7 +67,7 @@ def make_comparisons(
         about = each.make(result, folder=folder.staged, notes=notes, **grows_with_the_grid)
         about |= {
             "fingerprints": each.opener.fingerprints,
-            "tables": [asdict(table) for table in notes.tables],
+            "tables_read": [asdict(table) for table in notes.tables],
             "assumptions": notes.assumptions,
             "warnings": notes.warnings,
         }

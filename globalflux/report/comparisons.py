@@ -38,7 +38,7 @@ def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -
     for kind, build in (("npp", _npp), ("observations", _observations), ("co2", _co2)):
         if about := result.manifest.get("comparisons", {}).get(kind):
             sections.append(section := build(result, about, gallery))
-            section.parts += columns_tables(about.get("tables", []))
+            section.parts += columns_tables(about.get("tables_read", []))
             section.parts += [
                 Points(about[key], key == "warnings") for key in ("warnings", "assumptions") if about[key]
             ]

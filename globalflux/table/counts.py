@@ -8,9 +8,9 @@ from globalflux.core.arrays import Array
 from globalflux.errors import InputError
 from globalflux.grid.months import MONTH_NAMES
 from globalflux.table.columns import Columns
+from globalflux.table.date_order import CENTURY_TURNS
 from globalflux.table.numbers import read_labels
 from globalflux.table.roles import COUNTS, HEMISPHERES, Match, words_of
-from globalflux.table.times import CENTURY_TURNS
 
 _SIDES = {"latitude": (("n", "north"), ("s", "south")), "longitude": (("e", "east"), ("w", "west"))}
 

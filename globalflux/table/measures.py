@@ -1,6 +1,5 @@
 """A column of numbers in a quantity's own unit."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,14 +39,15 @@ def read_measure(table: Columns, role: str, match: Match | None) -> Measure:
     else:
         raw, stated, given = _without_codes(table, role, match.column), match.unit, match.origin == "given"
     column, quantity = Column(table, role, match, raw[table.kept & ~np.isnan(raw)]), TABLE_QUANTITIES[role]
-    stated, direction = re.fullmatch(r"(.*?)\s*\b(up|down)?", stated).groups() if role == "depth" else (stated, "")  # type: ignore[union-attr]
+    direction = next((way for way in ("up", "down") if role == "depth" and way in stated.split()), "")
+    stated = stated.removesuffix(direction).strip()
     text = stated or unstated_unit(column)
     if role == "soil_water":
         text = water_unit(column, text)
     mend = f"Convert the values, or if the label is wrong give {column.mend(quantity.examples[0])}"
     unit = quantity.unit_from(text, column.where, mend)
     if len(column.known) and not given and quantity.unit == "degC" and unit == Unit():
-        refuse_fahrenheit(column, labelled=bool(stated and match and match.origin == "stated"))
+        refuse_fahrenheit(column)
     values = raw * unit.scale + unit.offset
     if role == "depth":
         values = downward(column, values, text, direction, given)

@@ -35,7 +35,6 @@ class Records(Columns):
         super().__init__(table, choices, notes, column_option)
         self.utc_offset: int | None = None
         self._measures: dict[str, Measure] = {}
-        self._drop_eosense_status_rows()
         for header, conditions in choices.where.items():
             labels, numbers = self.labels_of(header), partial(self._numbers_of, header)
             for rows, reason in failing(self.name, header, conditions, labels, numbers):
@@ -44,12 +43,6 @@ class Records(Columns):
             for rows, reason in out_of_range(self._times_or_midyears(), choices.start, choices.end):
                 self.drop(rows, reason)
         self.selected = self.kept  # by the options, whether or not they are usable
-
-    def _drop_eosense_status_rows(self) -> None:
-        """Outside mode 0 the sensor measures no flux, and writes zeros."""
-        headers = self.sheet.headers
-        if "Mode" in headers and any(each.startswith("CO2 Soil") for each in headers):
-            self.drop(self.numbers(headers.index("Mode")) > 0, "Eosense's Mode is not 0")
 
     def _numbers_of(self, header: str) -> Array:
         """A column as it is written, by its header or its role."""

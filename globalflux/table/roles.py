@@ -117,6 +117,9 @@ def unit_of(role: str, header: str) -> str:
 def resembling(role: str, headers: Sequence[str], units: Sequence[str]) -> list[int]:
     """The columns to ask about: those that start with one of the role's names, or else have a unit of it."""
     plain = [at for at, header in enumerate(headers) if not _is_about(re.sub(r"[(\[].*", "", header))]
+    # A bare `Temperature` may be the soil's. Other columns that have a role keep it.
+    claimed = {match.column for other in NAMES if other != role for match in recognise(other, headers)}
+    plain = [at for at in plain if at not in claimed or re.search(r"(?i)(^|- )temp", headers[at])]
     patterns = "|".join(name.pattern for name in NAMES[role])
     by_name = [at for at in plain if any(re.fullmatch(patterns, words) for words, _, _ in _readings(headers[at]))]
     if by_name or role not in ("flux", "temperature", "soil_temperature"):

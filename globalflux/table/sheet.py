@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from globalflux.core.arrays import Array
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, suggest
 from globalflux.table.body import Body, collect
-from globalflux.table.choices import Choices
 from globalflux.table.delimited import text_rows
 from globalflux.table.heading import SAMPLE_ROWS, Row, find_heading
 from globalflux.table.strays import as_eosense_means_it, leave_out_comments

@@ -82,7 +82,7 @@ def are_unclear_depths(numbers: Array) -> bool:
     return len(sizes) > 0 and bool(sizes[-1] <= len(sizes) + 2 or (len(sizes) > 2 and np.all(np.diff(sizes) == 1)))
 
 
-def downward(column: Column, metres: Array, text: str, direction: str | None, given: bool) -> Array:
+def downward(column: Column, metres: Array, text: str, direction: str, given: bool) -> Array:
     known = column.known
     if not given and len(known) and 0 < np.nanmax(np.abs(metres[column.table.kept])) < 0.01:
         raise InputError(f"{column.where}, read as {text}, never reaches 1 cm.\nGive {column.mend('m')}.")
@@ -95,12 +95,14 @@ def downward(column: Column, metres: Array, text: str, direction: str | None, gi
     return -metres if direction == "up" else metres if direction else np.abs(metres)
 
 
-def refuse_fahrenheit(column: Column, labelled: bool) -> None:
-    """Hot soil has a median near 35 degC, and passes 50 only at noon. A label of Celsius gets more trust."""
+def refuse_fahrenheit(column: Column) -> None:
+    """Hot soil has a median near 35 degC, and passes 50 only at noon. A label, COSORE and FLUXNET get more trust."""
     possible = column.known[column.known < 150]  # the rest is kelvin, or faulty
     if len(possible) <= len(column.known) / 2:
         return
     low, median, high = np.quantile(possible, [0.05, 0.5, 0.95])
+    published = any(header.startswith(("CSR_", "TIMESTAMP_START")) for header in column.table.sheet.headers)
+    labelled = published or (column.match is not None and column.match.origin == "stated")
     ends_in_f = re.search(r"(?i)[_ .]f$", column.header)  # also FLUXNET's mark for filled gaps
     suspect = (low > 28 and high > 45) or (low < 20 < median and high > 55) or (ends_in_f and high > 38)
     if median > 45 or (suspect and not labelled):

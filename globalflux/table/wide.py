@@ -8,10 +8,10 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from globalflux.core import limits, units
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.table.body import JOINT, Body
-from globalflux.table.choices import Choices
 from globalflux.table.heading import Heading, name_and_unit
 from globalflux.table.roles import recognise
 from globalflux.table.unpacking import SPLIT_IT

@@ -17,9 +17,9 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing, suggest
-from globalflux.table.choices import Choices
 from globalflux.table.extents import Merge, survey
 from globalflux.table.heading import SAMPLE_ROWS, Row, find_heading, has_value, name_and_unit
 from globalflux.table.roles import recognise

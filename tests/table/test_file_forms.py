@@ -8,8 +8,8 @@ import pytest
 
 from globalflux import InputError
 from globalflux.core import limits
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
-from globalflux.table.choices import Choices
 from globalflux.table.records import Records
 from globalflux.table.sheet import read_sheet
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from globalflux import InputError
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
-from globalflux.table.choices import Choices
 from globalflux.table.records import Records
 
 CLEAN = """time,site,flux (gC/m2/d),Tsoil (°C),vwc

@@ -9,8 +9,8 @@ import xlwt
 
 from globalflux import InputError
 from globalflux.core import limits
+from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
-from globalflux.table.choices import Choices
 from globalflux.table.sheet import read_sheet
 
 DAY = dt.datetime(2021, 5, 1)

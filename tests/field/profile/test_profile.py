@@ -154,3 +154,22 @@ def test_rounds_go_on_without_their_first_depth_and_with_replicates(tmp_path):
     table = pd.concat([TANG, TANG[1:], TANG[1:], TANG.iloc[[1, 1, 0, 0]]])
     result = globalflux.profile(table.assign(time=pd.date_range("2002-07-01", periods=11, freq="10min")), tmp_path)
     assert result.table("flux").depths.tolist() == [3, 2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("co2", "soil", "doubtful"),
+    [
+        (["co2_2cm", "co2_8cm", "co2_16cm"], ["TS_1", "TS_2"], {"TS_1": 2, "TS_2": 16}),
+        (["co2_2cm", "co2_8cm", "co2_16cm"], ["TS_1_1_1", "TS_1_2_1"], {"TS_1_1_1": 2, "TS_1_2_1": 16}),
+        (["co2_0.02", "co2_0.08", "co2_0.16"], ["T2", "T16"], {"co2_0.02": 2, "co2_0.08": 8, "co2_0.16": 16}),
+        (["co2_+2cm", "co2_-8cm", "co2_-16cm"], ["T2", "T16"], {"co2_+2cm": 2, "co2_-8cm": 8, "co2_-16cm": 16}),
+    ],
+)
+def test_numbers_that_may_not_be_depths_in_cm_are_questions(tmp_path, co2, soil, doubtful):
+    wide = pd.DataFrame([["2002-07-01 12:00", 396, 666, 957, 37, 30, 6.3]], columns=["time", *co2, *soil, "SWC_1"])
+    with pytest.raises(globalflux.InputError, match="--sensor") as refused:
+        globalflux.profile(wide, tmp_path, values={"porosity": 0.38})
+    assert all(f"{header}=CM" in str(refused.value) for header in doubtful)
+    assert first(wide, tmp_path, values={"porosity": 0.38}, sensors=doubtful).flux_umol_m2_s == pytest.approx(
+        first(TANG.assign(Tsoil=[37, np.nan, 30]), tmp_path).flux_umol_m2_s
+    )
