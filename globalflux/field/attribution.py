@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from globalflux.errors import InputError
-from globalflux.field.design import Design, round_days, shared_span
+from globalflux.field.design import Design
 from globalflux.field.series import Series, to_times
+from globalflux.field.spans import round_days, shared_span
 from globalflux.models import Model
 
 Point = Mapping[str, float]  # parameters and drivers, by name

@@ -1,6 +1,5 @@
 """A study's design: the group, site, plot, zone and chamber that each row of its table belongs to."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError, listing
 from globalflux.field.series import to_days
-from globalflux.field.succession import first_of_line
+from globalflux.field.succession import first_of_line, never_together, other_spellings
 from globalflux.table.numbers import read_labels
 from globalflux.table.records import ALL, Records
 
@@ -25,6 +24,7 @@ class Design:
 
     def __init__(self, records: Records) -> None:
         self.records, self.groups = records, records.groups()
+        self._read: dict[str, Labels] = {}
 
     def members(self) -> dict[str, Array]:
         """The kept rows of each group."""
@@ -164,9 +164,21 @@ class Design:
 
     def _labels(self, role: str) -> Labels:
         """Every column of a role, as a table may have both plots and subplots."""
-        sheet, several = self.records.sheet, role != "chamber" or not self.records.candidates(role)
-        found = self.records.candidates(role) if several else [self.records.match(role)]
-        return {sheet.headers[match.column]: read_labels(sheet, match.column) for match in found}
+        if role not in self._read:
+            sheet, found = self.records.sheet, self.records.candidates(role)
+            found = [self.records.match(role)] if found and role == "chamber" else found
+            self._read[role] = {sheet.headers[each.column]: self._respelled(each.column) for each in found}
+        return self._read[role]
+
+    def _respelled(self, column: int) -> pd.Categorical:
+        labels = read_labels(self.records.sheet, column)
+        if not (spellings := other_spellings(labels)) or not self.is_dated:
+            return labels
+        if merged := never_together(spellings, labels[self._readings], self.days[self._readings]):
+            pairs = listing((f"{labels.categories[a]} as {labels.categories[b]}" for a, b in merged.items()), 4)
+            self.records.notes.assume(f"In '{self.records.sheet.headers[column]}', names are respelled: {pairs}.")
+        codes = np.array([merged.get(code, code) for code in range(len(labels.categories))])
+        return pd.Categorical.from_codes(codes[labels.codes], labels.categories)
 
     def _is_by(self, header: str) -> bool:
         by, sheet = self.records.choices.by, self.records.sheet
@@ -186,20 +198,3 @@ class Design:
             if np.ptp(codes):
                 numbers = pd.factorize(numbers * (int(codes.max()) + 1) + codes, sort=True)[0]
         return numbers
-
-
-def round_days(step: float) -> float:
-    """How long one round of a site's chambers may take, if they are read at this step."""
-    return min(0.99 * step, float(np.clip(step / 4, 0.5, 3)))
-
-
-def shared_span(spans: Sequence[Array | tuple[float, float]], slack: float) -> tuple[float, float] | None:
-    """The days that all these spans cover. None if they are the same but for the slack, or share none.
-
-    >>> shared_span([(0, 90), (10, 120)], 1), shared_span([(0, 90), (0.1, 90)], 1), shared_span([(0, 5), (6, 9)], 1)
-    ((10.0, 90.0), None, None)
-    """
-    starts, ends = np.array(spans, float).T
-    if max(np.ptp(starts), np.ptp(ends)) <= slack or starts.max() >= ends.min():
-        return None
-    return float(starts.max()), float(ends.min())

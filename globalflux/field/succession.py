@@ -1,5 +1,7 @@
 """Which collars, or plots, carry on where others stopped: those that were renamed or replaced."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,20 @@ from globalflux.field.series import Series
 
 _MOST_STEPS, _MOST_DAYS = 3.5, 7  # between the two records, whichever is longer
 _AT_ONCE = 256  # newcomers in one assignment, which bounds its memory
+
+
+def other_spellings(labels: pd.Categorical) -> dict[int, int]:
+    """The codes of names that differ from an earlier one only in case or leading zeros, and that one's code."""
+    first: dict[str, int] = {}
+    plain = (re.sub(r"(?<![\d.])0+(?=\d)", "", name.casefold()) for name in labels.categories)
+    return {code: first[name] for code, name in enumerate(plain) if first.setdefault(name, code) != code}
+
+
+def never_together(spellings: dict[int, int], labels: pd.Categorical, days: Array) -> dict[int, int]:
+    """Those spellings that share no date with the first, and so are no names of other places."""
+    dates = pd.Series(np.floor(days)).groupby(labels.codes).unique()
+    used = {code: first for code, first in spellings.items() if code in dates and first in dates}
+    return {code: first for code, first in used.items() if not np.isin(dates[code], dates[first]).any()}
 
 
 def first_of_line(units: Array, cells: Array, days: Array, flux: Array) -> dict[int, int]:

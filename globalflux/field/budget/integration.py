@@ -14,8 +14,8 @@ from globalflux.field.budget.bremer import AFTERNOON_TO_DAILY
 from globalflux.field.budget.chambers import Chamber
 from globalflux.field.budget.filling import Filled
 from globalflux.field.budget.periods import Seasons, make_periods, with_shared_dates
-from globalflux.field.design import round_days
 from globalflux.field.series import Series
+from globalflux.field.spans import round_days
 
 TRAPEZOID = "trapezoid"
 KG_CO2_PER_GC = GRAMS_CO2_PER_MOLE / GRAMS_C_PER_MOLE / 1000

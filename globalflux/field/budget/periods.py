@@ -9,8 +9,8 @@ import pandas as pd
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError
-from globalflux.field.design import shared_span
 from globalflux.field.series import to_days, to_times
+from globalflux.field.spans import shared_span
 
 Seasons = Mapping[str, tuple[tuple[int, int], tuple[int, int]]]  # the first and the last month and day
 SHARED = "shared"

@@ -24,6 +24,12 @@ def test_renamed_collars_keep_their_records(budget):
     assert total(result) == pytest.approx(2 * SEASON_TOTAL)
 
 
+def test_names_in_another_case_are_one_collar_unless_both_are_in_use(budget):
+    parts = [collar(["e", "E"] * 7, 1), collar(["01", "1"] * 7, 2), collar("a", 3), collar("A", 4)]
+    totals = budget(parts).table("chambers").query("period == 'all'").total_gc_m2
+    assert sorted(totals / SEASON_TOTAL) == pytest.approx([1, 2, 3, 4])
+
+
 def test_renamed_plots_stay_the_same_replicates(budget):
     halves = (("old", slice(7)), ("new", slice(7, None)))
     parts = [collar(n, n * k, visits, plot=f"{age}{k}") for k in (1, 3) for n in (1, 2) for age, visits in halves]
@@ -49,8 +55,7 @@ def test_collars_that_never_met_are_related_through_the_others(budget):
 
 def test_an_absent_collar_follows_its_own_zone(budget):
     level = collar("c", zone="between", zone_share=0.75).assign(**{FLUX: 2.0})
-    rows = [collar(name, k, visits, zone="row", zone_share=0.25) for name, k, visits in (("a", 1, slice(None)),)]
-    rows.append(collar("b", 3, slice(4), zone="row", zone_share=0.25))
+    rows = [collar("a", zone="row", zone_share=0.25), collar("b", 3, slice(4), zone="row", zone_share=0.25)]
     assert total(budget([*rows, level])) == pytest.approx(0.25 * 2 * SEASON_TOTAL + 0.75 * 2 * 182)
 
 
@@ -158,12 +163,14 @@ def test_years_share_no_dates_and_are_compared_whole(budget):
         ("stand", "Stand", {"by": "stand"}, 1),
         ("site", "site_id", {"where": {"site": "valley"}}, 2),
         ("site", "site", {}, 1.5),
+        ("stand", "stand", {"where": {"stand": "!=ridge", "r2": ">0.9"}}, 2),
     ],
 )
 def test_one_logger_table_serves_several_sites(budget, header, logged, options, level):
     days, levels = pd.date_range(DATES[0], DATES[-1]), {"ridge": 1, "valley": 2}
     logger = pd.concat(pd.DataFrame({"time": days, logged: s, "Tsoil": 10 * np.log(k)}) for s, k in levels.items())
-    parts = [collar(1, **{header: site, FLUX: k}) for site, k in levels.items()]
+    parts = [collar(1, r2=1, **{header: site, FLUX: k}) for site, k in levels.items()]
+    logger["r2"] = logger.index % 2 / 2
     given = {"alpha": 1 / 1.0377504, "beta": 0.1}
     totals = budget(parts, model="vant-hoff", logger=logger, parameters=given, **options).table("budget")
     assert totals.query("period == 'all' and method == 'vant-hoff'").total_gc_m2.iloc[0] == pytest.approx(182 * level)
