@@ -4,14 +4,14 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import change, clusters, ensemble, grids, release, scaling, tables
+from benchmarks import change, clusters, ensemble, grids, own_model, release, scaling, tables
 from globalflux.core.tasks import thread_count
 
 GRIDS = (grids.first_run, grids.main_job, grids.scaling, grids.scenarios, grids.layouts, grids.fine_grid, grids.rotated)
 CLUSTERS = (clusters.workers, clusters.last_stage, clusters.one_kilometre)
 GROWTH = (scaling.stacks, scaling.promised_memory)
 TABLES = (tables.fitting, tables.million_rows, tables.many_chambers, tables.hidden_weeks)
-ADDED = (change.trend_maps, ensemble.ensemble, release.against_release)
+ADDED = (own_model.typed_equation, change.trend_maps, ensemble.ensemble, release.against_release)
 BENCHMARKS = {each.__name__: each for each in (*GRIDS, *ADDED, *GROWTH, *CLUSTERS, *TABLES)}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

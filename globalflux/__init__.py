@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from globalflux.api.inspect import inspect
     from globalflux.api.list_models import list_models
     from globalflux.api.list_recipes import list_recipes
+    from globalflux.api.model import model
     from globalflux.api.open_run import open_run
     from globalflux.api.profile import profile
     from globalflux.api.recipe_text import recipe_text
@@ -41,6 +42,7 @@ __all__ = [
     "inspect",
     "list_models",
     "list_recipes",
+    "model",
     "open_run",
     "profile",
     "recipe_text",

@@ -16,6 +16,7 @@ from globalflux.field.fit.method import Given, fit_group, make_methods
 from globalflux.field.fit.rows import Rows, driver_values, require_logarithm, unsuitable
 from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
+from globalflux.recipe.models import ModelsLike, read_models
 from globalflux.report.sites import attribution_sections
 from globalflux.store.result import CommandResult
 from globalflux.table.records import Records
@@ -30,6 +31,7 @@ def attribute(
     out: str | os.PathLike[str] = "attribution",
     *,
     choices: Choices,
+    models: ModelsLike = None,
     parameters: Given | Sequence[Given] = None,
     fix: Mapping[str, float] | None = None,
 ) -> CommandResult:
@@ -37,9 +39,10 @@ def attribute(
 
     The difference is the second group minus the first, in the order that `where` names them, else in the table's.
     The model is fitted to each, unless `parameters` are given: a fit file, or two sets' names or mappings.
+    `models` is a file or mapping of your own equations, as in a recipe.
     The result's `table("attribution")` is a DataFrame.
     """
-    chosen, notes = find_model(model), Notes()
+    chosen, notes = find_model(model, read_models(models, parameters)), Notes()
     given = parameters.split(",") if isinstance(parameters, str) and not is_fit_file(parameters) else parameters
     pair: list[Given] = list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
     if len(pair) > 2:
@@ -64,7 +67,7 @@ def attribute(
         "Attribution of a difference in flux",
         records,
         out,
-        {"model": chosen.name, "parameters": parameters, "fix": fix},
+        {"model": chosen.name, "models": models, "parameters": parameters, "fix": fix},
     ) as results:
         points, summary = [], []
         for (group, own), each in zip(members.items(), (pair * 2)[:2], strict=True):

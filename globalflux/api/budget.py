@@ -21,6 +21,7 @@ from globalflux.field.design import Design
 from globalflux.field.fit.method import Given, make_methods
 from globalflux.field.fit.results import parameters_table
 from globalflux.models import Model, find_models
+from globalflux.recipe.models import ModelsLike, read_models
 from globalflux.report.sites import budget_sections
 from globalflux.store.result import CommandResult
 from globalflux.table.records import Records
@@ -34,6 +35,7 @@ def budget(
     out: str | os.PathLike[str] = "budget",
     *,
     choices: Choices,
+    models: ModelsLike = None,
     parameters: Given = None,
     fix: Mapping[str, float] | None = None,
     logger: TableLike | None = None,
@@ -48,18 +50,21 @@ def budget(
     The model is fitted to each chamber unless `parameters` are given. Its drivers come from the table or from a
     `logger`, whose sensors a `linear` or `power` `sensor_regression` maps onto the collars. `seasons` maps names to
     dates, as "05-01:09-30". `afternoon` turns afternoon readings into daily means. `lai_curve` is the day of the burn
-    and the peak leaf area. The result's `table("budget")`, `table("plots")` and `table("chambers")` are DataFrames.
+    and the peak leaf area. `models` is a file or mapping of your own equations, as in a recipe.
+    The result's `table("budget")`, `table("plots")` and `table("chambers")` are DataFrames.
     """
-    models, chosen_seasons, notes = find_models(model or []), parse_seasons(seasons or {}), Notes()
-    _check_options(models, logger is not None, sensor_regression, lai_curve, bool(parameters or fix))
+    chosen = find_models(model or [], read_models(models, parameters))
+    chosen_seasons, notes = parse_seasons(seasons or {}), Notes()
+    _check_options(chosen, logger is not None, sensor_regression, lai_curve, bool(parameters or fix))
     records = Records(table, choices, notes)
     design = Design(records)
     chambers, members = find_chambers(design)
     logged = None if logger is None else open_logger(logger, logger_choices, design)
     drivers = Drivers(records, members, logged, sensor_regression, lai_curve)
-    methods = make_methods(models, fix or {}, (), parameters)
+    methods = make_methods(chosen, fix or {}, (), parameters)
     options = {
-        "model": [each.name for each in models],
+        "model": [each.name for each in chosen],
+        "models": models,
         "parameters": parameters,
         "fix": fix,
         "logger": logger,
@@ -98,9 +103,9 @@ def _check_options(
             "--logger, --lai-curve, --parameters and --fix serve a model, but none is named.\nAdd --model."
         )
     for model in models:
-        if not model.site and model.drivers != ("temperature",):
+        if model.annual or any(name.endswith("precipitation") for name in model.drivers):
             raise InputError(
-                f"model {model.name} needs months of rain, and cannot fill a series.\n"
+                f"model {model.name} needs months of rain or whole years, and cannot fill a series.\n"
                 "Choose a site model, such as vant-hoff."
             )
     if regression not in (None, "linear", "power") or (regression and not logged):

@@ -8,7 +8,7 @@ def describe_model(name: str) -> str:
     """A model's equation, inputs, units, parameter sets and sources."""
     model = find_model(name)
     units = {driver: QUANTITIES[driver.removeprefix("previous_")].unit for driver in model.drivers}
-    if model.annual:
+    if model.annual and "precipitation" in units:
         units["precipitation"] = "mm/yr"
     lines = [f"{model.name}: {model.description}", ""]
     lines += [f"Inputs:   {', '.join(f'{driver} ({unit})' for driver, unit in units.items())}"]

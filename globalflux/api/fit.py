@@ -21,6 +21,8 @@ from globalflux.field.fit.results import fits_table, parameters_table, write_fit
 from globalflux.field.fit.rows import Rows, all_rows, require_logarithm, unsuitable
 from globalflux.field.fit.solve import Undetermined
 from globalflux.models import CATALOGUE, Model, find_models
+from globalflux.models.catalogue import all_models
+from globalflux.recipe.models import ModelsLike, read_models
 from globalflux.report.fits import fit_sections, residual_section
 from globalflux.store.result import CommandResult
 from globalflux.table.records import Records
@@ -34,6 +36,7 @@ def fit(
     out: str | os.PathLike[str] = "fit",
     *,
     choices: Choices,
+    models: ModelsLike = None,
     fix: Mapping[str, float] | None = None,
     free: Sequence[str] = (),
     parameters: Given = None,
@@ -51,6 +54,7 @@ def fit(
     published set's name, a fit file or values) the models are scored and not fitted. `validate_by` names the column
     whose blocks are held out in validation and resampled in the `bootstrap`. `two_stage` and `rain_pulse` are
     Palmroth's. `residuals` adds their structure through time.
+    `models` is a file or mapping of your own equations, as in a recipe.
     The result's `table("fits")` and `table("parameters")` are DataFrames.
     """
     if not 0 <= bootstrap <= limits.DRAWS or seed < 0:
@@ -65,21 +69,22 @@ def fit(
         )
     notes = Notes()
     records = Records(table, choices, notes)
-    models = _choose_models(model, records)
-    if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in models:
+    chosen = _choose_models(model, read_models(models, parameters), records)
+    if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in chosen:
         raise InputError("--two-stage and --rain-pulse are for the model palmroth.\nAdd it to --model.")
     rows, groups = _usable_rows(
-        records, models, validate_by, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse
+        records, chosen, validate_by, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse
     )
-    models = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in models]
-    methods = make_methods(models, fix or {}, free, parameters, two_stage)
+    chosen = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in chosen]
+    methods = make_methods(chosen, fix or {}, free, parameters, two_stage)
     if bootstrap and validate_by is None:
         notes.warn(
             "The bootstrap resamples single rows. If rows share sites or seasons, add --validate-by, or the "
             "intervals are too narrow."
         )
     options = {
-        "model": [each.name for each in models],
+        "model": [each.name for each in chosen],
+        "models": models,
         "fix": fix,
         "free": free,
         "parameters": parameters,
@@ -134,15 +139,15 @@ def _add_residuals(fits: list[tuple[Method, Outcome]], results: StagedResults, n
     results.sections.append(residual_section(summary, found, results.gallery))
 
 
-def _choose_models(names: str | Sequence[str], records: Records) -> list[Model]:
+def _choose_models(names: str | Sequence[str], own: list[Model], records: Records) -> list[Model]:
     records.match("flux")
     if "".join(names).strip().lower() != "all":
-        models = find_models(names)
+        models = find_models(names, own)
         for problem in filter(None, (unsuitable(model, records) for model in models)):
             raise problem
         return models
     models = [
-        model for model in CATALOGUE.values() if all(map(records.has, model.drivers)) and not unsuitable(model, records)
+        model for model in all_models(own) if all(map(records.has, model.drivers)) and not unsuitable(model, records)
     ]
     if not models:
         raise InputError(

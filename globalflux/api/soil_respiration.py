@@ -14,7 +14,7 @@ from globalflux.core.units import Unit
 from globalflux.errors import InputError, suggest
 from globalflux.grid.cells import TOLERANCE
 from globalflux.grid.months import CALENDARS, climatology_calendar, days_in, days_in_year
-from globalflux.models import make_blend
+from globalflux.models import find_model, make_blend
 from globalflux.raster.formats.header import Variable
 from globalflux.raster.meaning.advice import Evidence, contradiction
 from globalflux.raster.meaning.values import Impossible, Packing, decode
@@ -43,7 +43,10 @@ def soil_respiration(
     if not isinstance(wetland_fraction, xr.DataArray) and not wetland_fraction:
         shares["wetland_fraction"] = None
     blend = make_blend(
-        model, parameters, wetland=shares["wetland_fraction"] is not None, disturbed=disturbed_fraction is not None
+        find_model(model),
+        parameters,
+        wetland=shares["wetland_fraction"] is not None,
+        disturbed=disturbed_fraction is not None,
     )
     given = {"temperature": temperature, "precipitation": precipitation} | other_drivers
     for name in other_drivers.keys() - set(blend.model.drivers):

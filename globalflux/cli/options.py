@@ -79,6 +79,7 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
 Table = Annotated[Path, Argument(help="A table: text or a workbook.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Given = Annotated[str | None, Option(metavar="SET|FILE", help="Use a published set or a fit file; do not fit.")]
+Models = Annotated[Path | None, Option(metavar="FILE", help="Your own equations, as in a recipe's `models`.")]
 Fix = Annotated[list[str] | None, Option(metavar="[MODEL.]NAME=VALUE", help="Hold a parameter at a value.")]
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import globalflux
-from globalflux.cli.options import Chosen, Fix, Given, Out, Table, numbers, pairs, point_to, with_table_flags
+from globalflux.cli.options import Chosen, Fix, Given, Models, Out, Table, numbers, pairs, point_to, with_table_flags
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
 
@@ -17,6 +17,7 @@ def budget(
     model: Annotated[str | None, Option(metavar="NAME[,NAME...]", help="Also fill the gaps with these models.")] = None,
     out: Out = Path("budget"),
     parameters: Given = None,
+    models: Models = None,
     fix: Fix = None,
     logger: Annotated[Path | None, Option(metavar="TABLE", help="A logger's record of the drivers.")] = None,
     sensor_regression: Annotated[
@@ -45,7 +46,7 @@ def budget(
         "afternoon": afternoon,
         "lai_curve": (burn_day, peak) if lai_curve else None,
     }
-    totals = globalflux.budget(table, model, out, **options).table("budget").query("kind != 'month'")
+    totals = globalflux.budget(table, model, out, models=models, **options).table("budget").query("kind != 'month'")
     headings = {
         "group": "group",
         "period": "period",
@@ -72,13 +73,14 @@ def attribute(
     parameters: Annotated[
         str | None, Option(metavar="SET,SET|FILE", help="Published sets or a fit file; do not fit.")
     ] = None,
+    models: Models = None,
     fix: Fix = None,
     *,
     choices: Chosen,
 ) -> None:
     """Split the difference in flux between two groups into each parameter and each state variable."""
     terms = globalflux.attribute(
-        table, model, out=out, parameters=parameters, fix=numbers("--fix", fix), **choices
+        table, model, out=out, models=models, parameters=parameters, fix=numbers("--fix", fix), **choices
     ).table("attribution")
     say(f"{terms.difference[0]}, relative to the flux midway between them\n")
     print_frame(terms, {name: name for name in ("term", "kind", "contribution", "first", "second")}, 2)

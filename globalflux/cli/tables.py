@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import globalflux
-from globalflux.cli.options import Chosen, Fix, Given, Out, Table, numbers, point_to, with_table_flags
+from globalflux.cli.options import Chosen, Fix, Given, Models, Out, Table, numbers, point_to, with_table_flags
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
 
@@ -64,6 +64,7 @@ def fit(
     table: Table,
     model: Annotated[str, Option(metavar="NAME[,NAME...]", help="Models, or all that the columns allow.")] = "all",
     out: Out = Path("fit"),
+    models: Models = None,
     fix: Fix = None,
     free: Annotated[list[str] | None, Option(metavar="NAME", help="Fit a parameter that is held by default.")] = None,
     parameters: Given = None,
@@ -91,7 +92,7 @@ def fit(
         "two_stage": two_stage,
         "rain_pulse": rain_pulse,
     }
-    result = globalflux.fit(table, model, out, residuals=residuals, progress=True, **options)
+    result = globalflux.fit(table, model, out, models=models, residuals=residuals, progress=True, **options)
     fits = result.table("fits")
     say(f"In {fits.unit.iloc[0]}\n")
     print_frame(

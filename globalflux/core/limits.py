@@ -31,6 +31,9 @@ WORKBOOK_BYTES = 1_000_000_000  # once inflated; a full sheet of 25 columns
 SPARSE_CELLS = 10_000_000  # spanned by the sheets of a workbook that is nearly empty
 YEARS = 50_000
 NAME_LENGTH = 60
+EQUATION_LENGTH = 5_000
+EQUATION_DEPTH = 50
+PARAMETERS = 100  # of one model
 ARCHIVE_DEPTH = 5
 ARCHIVE_MEMBERS = 1_000_000  # a zipped Zarr store has one for each chunk
 

@@ -17,7 +17,6 @@ from globalflux.engine.scenarios import Scenario, make_scenario, review_held
 from globalflux.errors import InputError
 from globalflux.grid.domain import Domain
 from globalflux.grid.months import Timeline
-from globalflux.models import find_model
 from globalflux.raster.inputs import Input, Opener
 from globalflux.raster.layer import Layer
 from globalflux.raster.zones.belts import Belts
@@ -136,9 +135,7 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
 
 def _open_drivers(recipe: Recipe, opener: Opener) -> dict[str, Input]:
     users = {
-        driver.removeprefix("previous_"): name
-        for name, entry in recipe.scenarios.items()
-        for driver in find_model(entry.model).drivers
+        driver.removeprefix("previous_"): name for name in recipe.scenarios for driver in recipe.model_of(name).drivers
     }
     given = {name: source for name, source in recipe.inputs if source is not None and not name.endswith("_fraction")}
     for name in given.keys() - users.keys():

@@ -57,6 +57,7 @@ def describe_run(recipe: Recipe, totals: Totals, fingerprints: dict[str, str], n
                 "against": dict(job.pairs).get(scenario.name),
                 "files": field_files(job, scenario.name),
             }
+            | ({"definition": dict(own)} if (own := scenario.blend.model.definition) else {})
             | ({"draws": len(scenario.draws), "sampling": totals.sampling[scenario.name]} if scenario.fitted else {})
             for scenario in job.scenarios
         },

@@ -16,9 +16,10 @@ from globalflux.core.quantities import (
 from globalflux.engine.cover import Conversion, Cover, dotted
 from globalflux.errors import InputError
 from globalflux.grid.months import Timeline
-from globalflux.models import Blend, find_model, make_blend
+from globalflux.models import Blend, make_blend
 from globalflux.models.catalogue import Model, Parameters
 from globalflux.models.fit_file import Fit, choose_group, is_fit_file, read_fit
+from globalflux.models.own import function_fingerprint
 from globalflux.raster.files import File
 from globalflux.raster.inputs import Input, Opener
 from globalflux.recipe.scenario import ScenarioEntry
@@ -55,11 +56,13 @@ class Scenario:
 
 
 def make_scenario(name: str, recipe: Recipe, opener: Opener) -> Scenario:
-    entry, key = recipe.scenarios[name], f"scenarios.{name}"
+    entry, key, model = recipe.scenarios[name], f"scenarios.{name}", recipe.model_of(name)
+    if model.own and model.definition is None:
+        opener.fingerprints[f"model:{model.name}"] = function_fingerprint(model)
     try:
-        fitted = _open_fit(entry, opener)
+        fitted = _open_fit(entry, model, opener)
         blend = make_blend(
-            entry.model,
+            model,
             fitted.parameters if fitted else entry.parameters,
             wetland=entry.wetland_fraction is not None and entry.wetland_fraction.number != 0,
             disturbed=entry.blends_land_use,
@@ -68,7 +71,7 @@ def make_scenario(name: str, recipe: Recipe, opener: Opener) -> Scenario:
     except InputError as error:
         inherits = " A key that comes from `like` is removed by `KEY: null`." if entry.like else ""
         raise InputError(f"{recipe.place(('scenarios', name))}: {key}: {error}{inherits}") from None
-    if blend.model.site:
+    if model.site and not model.own:
         opener.notes.warn(
             f"{key}: model {blend.model.name} describes one site; here its parameters are spread over a region."
         )
@@ -131,12 +134,12 @@ def _open_changes(name: str, model: Model, recipe: Recipe, opener: Opener) -> di
     return changes
 
 
-def _open_fit(entry: ScenarioEntry, opener: Opener) -> Fit | None:
+def _open_fit(entry: ScenarioEntry, model: Model, opener: Opener) -> Fit | None:
     if not is_fit_file(path := entry.parameters):
         if entry.group is not None:
             raise InputError("`group` picks one of a fit file's groups, but `parameters` is no fit file.\nRemove it.")
         return None
-    fitted = choose_group(read_fit(path, find_model(entry.model)), entry.group, path)
+    fitted = choose_group(read_fit(path, model), entry.group, path)
     opener.remember([File(path, path)])
     if fitted.rain_pulse:
         opener.notes.warn(f"{path}: its rain pulse lasts days, and is left out on monthly grids.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError
-from globalflux.models.catalogue import CATALOGUE, Model, Parameters, find_model
+from globalflux.models.catalogue import CATALOGUE, Model, Parameters
 
 _CACHED_VALUES = 100_000
 _FEW_CELLS = 0.2  # beyond this share, picking them out costs more than it saves
@@ -75,7 +75,7 @@ class Blend:
 
 
 def make_blend(
-    name: str,
+    model: Model,
     parameters: str | Parameters | None,
     *,
     wetland: bool,
@@ -83,10 +83,14 @@ def make_blend(
     disturbed_key: str = "disturbed_fraction",
 ) -> Blend:
     """The blend that a scenario asks for; the flags say whether it names such a share of its own."""
-    model = find_model(name)
+    if model.own and disturbed:
+        raise InputError(
+            f"model {model.name} has no set for disturbed land, so it takes no `{disturbed_key}`.\nRemove it."
+        )
     if model.wetland_model is None and (wetland or disturbed):
         key = "wetland_fraction" if wetland else disturbed_key
-        raise InputError(f"model {model.name} covers all the land, so it takes no `{key}`.\nRemove it, or use A or B.")
+        mend = "give the model a `wetland_model`" if model.own else "use A or B"
+        raise InputError(f"model {model.name} covers all the land, so it takes no `{key}`.\nRemove it, or {mend}.")
     if disturbed and parameters is not None:
         raise InputError(
             f"`{disturbed_key}` blends the published natural and disturbed sets, so it cannot go with "

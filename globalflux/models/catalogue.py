@@ -1,20 +1,23 @@
 """What a model is, and the registry that runs, fits and listings all share."""
 
+import functools
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.notes import log
 from globalflux.core.units import UMOL_TO_GC_PER_DAY
 from globalflux.errors import InputError, listing, suggest
 
 Equation = Callable[..., Array]
 Parameters = Mapping[str, float]
 
+ENTRY_POINTS = "globalflux.models"
 GC_PER_DAY = "g C m-2 d-1"
 GC_PER_YEAR = "g C m-2 yr-1"
 UMOL_PER_SECOND = "umol CO2 m-2 s-1"
@@ -59,9 +62,13 @@ class Model:
     warming: str | None = None  # the coefficient of temperature
     shaped_by: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # parameters that need a driver to vary
     logarithmic: bool = False  # fitted on ln(flux + 1)
+    own: bool = False  # the user's, and not built in
+    summary: str = ""  # in place of the equation's docstring
+    definition: Mapping[str, Any] | None = None  # of a typed equation: its keys in a recipe
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return find_model, (self.name,)  # a worker has the catalogue already
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A worker has the built-in models already."""
+        return super().__reduce_ex__(protocol) if self.own else (find_model, (self.name,))
 
     @property
     def site(self) -> bool:
@@ -79,7 +86,7 @@ class Model:
     @property
     def description(self) -> str:
         """The docstring without its example."""
-        return inspect.cleandoc(self.equation.__doc__ or "").split(">>>")[0].strip()
+        return inspect.cleandoc(self.summary or self.equation.__doc__ or "").split(">>>")[0].strip()
 
     def flux(self, drivers: Mapping[str, Array], parameters: Parameters) -> Array:
         """The flux in the model's own unit."""
@@ -88,7 +95,19 @@ class Model:
     def carbon(self, drivers: Mapping[str, Array], parameters: Parameters) -> Array:
         """The flux in g C m-2 a day, or a year for an annual model."""
         flux = self.flux(drivers, parameters)
+        if self.own and not np.isfinite(flux).all():
+            self._require_numbers(drivers, flux)
         return flux * UMOL_TO_GC_PER_DAY if self.site else flux
+
+    def _require_numbers(self, drivers: Mapping[str, Array], flux: Array) -> None:
+        """Or the land where an equation fails would pass for land without a climate."""
+        values = {name: np.broadcast_to(drivers[name], flux.shape) for name in self.drivers}
+        if (failed := ~np.isfinite(flux) & ~np.isnan(sum(values.values()))).any():
+            where = " and ".join(f"{name} is {each[failed][0]:.4g}" for name, each in values.items())
+            raise InputError(
+                f"model {self.name} gives no finite number where {where}.\n"
+                "Keep logarithms, roots and divisions within their range, as with max(x, 0.001) or where(x > 0, y, 0)."
+            )
 
     def resolve(self, choice: str | Parameters | None = None) -> dict[str, float]:
         """Parameter values from a set's name, from a mapping, or from the default set."""
@@ -119,7 +138,7 @@ class Model:
         for key, value in given.items():
             if key.lower() not in proper:
                 raise InputError(f"model {self.name} has no parameter '{key}'.\n{suggest(key, self.parameters)}")
-            name = proper[key.lower()]
+            name = key if key in self.parameters else proper[key.lower()]  # an own model may have both k and K
             if not math.isfinite(value) or (name in self.positive and value <= 0):
                 kind = "a number above 0" if name in self.positive else "a finite number"
                 raise InputError(f"parameter {name} of model {self.name} is {value}.\nGive {kind}.")
@@ -149,14 +168,38 @@ def published(source: str, **values: float) -> ParameterSet:
     return ParameterSet(values, source)
 
 
-def find_model(name: str) -> Model:
-    for entry in CATALOGUE.values():
-        if entry.name.lower() == name.strip().lower().replace("_", "-"):
-            return entry
-    raise InputError(f"there is no model '{name}'.\n{suggest(name, CATALOGUE)}")
+def plain_name(name: str) -> str:
+    return name.strip().lower().replace("_", "-")
 
 
-def find_models(names: str | Iterable[str]) -> list[Model]:
+def all_models(own: Iterable[Model] = ()) -> list[Model]:
+    """The built-in ones, those of decorators and installed packages, and `own`, which win where names are the same."""
+    _load_installed()
+    return list({plain_name(each.name): each for each in (*CATALOGUE.values(), *reversed(list(own)))}.values())
+
+
+@functools.cache
+def _load_installed() -> None:
+    """An entry point names a module or a function under `globalflux.model`, so importing it is enough."""
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=ENTRY_POINTS):
+        try:
+            entry.load()
+        except Exception as error:  # one broken package must not stop the other models
+            log.warning("The installed model '%s' (%s) cannot be loaded: %s", entry.name, entry.value, error)
+
+
+def find_model(name: str, own: Sequence[Model] = ()) -> Model:
+    def among(models: Iterable[Model]) -> Model | None:
+        return next((each for each in models if plain_name(each.name) == plain_name(name)), None)
+
+    if found := among([*own, *CATALOGUE.values()]) or among(all_models()):
+        return found
+    raise InputError(f"there is no model '{name}'.\n{suggest(name, [each.name for each in all_models(own)])}")
+
+
+def find_models(names: str | Iterable[str], own: Sequence[Model] = ()) -> list[Model]:
     """From a list of names, or from names joined by commas."""
-    names = names.split(",") if isinstance(names, str) else names
-    return [CATALOGUE[name] for name in dict.fromkeys(find_model(each).name for each in names)]
+    found = (find_model(each, own) for each in (names.split(",") if isinstance(names, str) else names))
+    return list({each.name: each for each in found}.values())

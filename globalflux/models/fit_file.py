@@ -1,7 +1,8 @@
 """A fit's file: its parameters, their bootstrap draws, and the climate of the records behind them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError, listing, suggest
 from globalflux.models.catalogue import Model, Parameters
+from globalflux.models.own import equation_model
 from globalflux.version import __version__
 
 FIT_FORMAT = 1
@@ -35,7 +37,8 @@ class Climates:
     @classmethod
     def of(cls, model: Model, drivers: Mapping[str, Array]) -> "Climates":
         edges = {name: _EDGES[name] for name in model.drivers if name in _EDGES}
-        if model.annual:
+        edges = edges or {model.drivers[0]: []}  # one class for all
+        if model.annual and "precipitation" in edges:
             edges["precipitation"] = [12 * edge for edge in edges["precipitation"]]
         shape = [len(each) + 1 for each in edges.values()]
         classes = cls(edges, np.zeros(shape)).classify(drivers)
@@ -68,13 +71,14 @@ class Fit:
 
 
 def fit_document(model: Model, table: str, groups: Mapping[str, Fit]) -> dict[str, Any]:
-    about = {
+    about: dict[str, Any] = {
         "format": FIT_FORMAT,
         "version": __version__,
         "model": model.name,
         "flux_unit": model.flux_unit,
         "table": table,
     }
+    about |= {"definition": dict(model.definition)} if model.definition else {}
     return about | {"groups": {name: fitted.as_json() for name, fitted in groups.items()}}
 
 
@@ -82,17 +86,37 @@ def is_fit_file(parameters: object) -> bool:
     return isinstance(parameters, str | Path) and str(parameters).lower().endswith(".json")
 
 
+def carried_models(parameters: object) -> list[Model]:
+    """The typed equation that a fit file was made with, if `parameters` is such a file."""
+    if not is_fit_file(parameters):
+        return []
+    with _opened(str(parameters)) as document:
+        return [equation_model(document["model"], document["definition"])] if "definition" in document else []
+
+
 def read_fit(path: str | Path, model: Model) -> dict[str, Fit]:
     """Each group's fit."""
-    try:
-        document = json.loads(Path(path).read_bytes())
-        if document["format"] != FIT_FORMAT:
-            raise InputError(f"{path} has format {document['format']}, from a newer globalflux.\nUpgrade globalflux.")
+    with _opened(path) as document:
         if document["model"] != model.name:
             raise InputError(
                 f"{path} is a fit of model {document['model']}, not of {model.name}.\nName the same model for both."
             )
+        for fitted in carried_models(path):
+            if (fitted.equation, fitted.flux_unit) != (model.equation, model.flux_unit):
+                raise InputError(
+                    f"{path} is a fit of another equation or unit than model {model.name} has now: "
+                    f"{fitted.description}.\nFit it again, or leave out the model's definition to use the file's."
+                )
         return {name: _group(entry, model) for name, entry in document["groups"].items()}
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[dict[str, Any]]:
+    try:
+        document = json.loads(Path(path).read_bytes())
+        if document["format"] != FIT_FORMAT:
+            raise InputError(f"{path} has format {document['format']}, from a newer globalflux.\nUpgrade globalflux.")
+        yield document
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.\nGive the <model>.json that `globalflux fit` wrote.") from error
     except InputError:

@@ -21,7 +21,6 @@ from pydantic import (
 from globalflux.core import limits
 from globalflux.core.quantities import CONVERTED_SHARE, DRIVERS, PRECIPITATION_FACTOR, TEMPERATURE_CHANGE, Quantity
 from globalflux.errors import InputError, suggest
-from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
 from globalflux.recipe.document import KeyPath
 from globalflux.recipe.source import Source, anchored, as_list, lower_case
@@ -114,11 +113,6 @@ class ScenarioEntry(Strict):
     temperature_change: Annotated[Source, _within(TEMPERATURE_CHANGE)] = Source(path=0)
     precipitation_factor: Annotated[Source, _within(PRECIPITATION_FACTOR)] = Source(path=1)
     hold: Annotated[list[Driver], BeforeValidator(as_list)] | None = None
-
-    @field_validator("model")
-    @classmethod
-    def _known(cls, name: str) -> str:
-        return find_model(name).name
 
     @field_validator("convert")
     @classmethod

@@ -15,7 +15,11 @@ from pydantic import (
 )
 
 from globalflux.core import limits
+from globalflux.errors import InputError
+from globalflux.models import Model, find_model
+from globalflux.models.fit_file import carried_models
 from globalflux.recipe.document import Document, KeyPath
+from globalflux.recipe.models import ModelEntry, make_models
 from globalflux.recipe.scenario import ScenarioEntry, Share, Years, lineage, with_inheritance
 from globalflux.recipe.source import BUILTIN, Source, ZoneSource, as_list, lower_case
 from globalflux.recipe.strict import Strict, validate
@@ -99,19 +103,33 @@ class Recipe(Strict):
     region: Region | None = None
     grid: float | None = Field(None, gt=0, le=90)
     zones: dict[str, ZoneSource] = {"biome": ZoneSource(path=BUILTIN)}
+    models: dict[str, ModelEntry] | None = None
     scenarios: dict[str, ScenarioEntry] = Field({"baseline": ScenarioEntry()}, min_length=1)
     outputs: Outputs = Outputs()
     compare: Compare | None = None
 
     _document: Document = PrivateAttr()
+    _own_models: list[Model] = PrivateAttr()
 
     @classmethod
     def read(cls, document: Document, **context: Any) -> Self:
         """The checked recipe, whose scenarios hold what they inherit."""
         written = validate(cls, document, **context)
         recipe = written.model_copy(update={"scenarios": with_inheritance(written.scenarios, document.place)})
-        recipe._document = document
+        recipe._document, recipe._own_models = document, make_models(recipe.models or {}, document)
+        for name, entry in recipe.scenarios.items():
+            recipe.scenarios[name] = entry.model_copy(update={"model": recipe.model_of(name).name})
         return recipe
+
+    def model_of(self, scenario: str) -> Model:
+        """A built-in one, one of the recipe's, or the one that the scenario's fit file carries."""
+        entry = self.scenarios[scenario]
+        carried = carried_models(entry.parameters)
+        try:
+            return find_model(entry.model, [*self._own_models, *carried])
+        except InputError as error:
+            path = self.written_at(scenario, "model")
+            raise InputError(f"{self.place(path)}: {'.'.join(map(str, path))}: {error}") from None
 
     @property
     def years_read(self) -> tuple[int, int] | None:

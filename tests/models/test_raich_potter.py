@@ -54,7 +54,7 @@ def test_missing_rain_is_missing_even_in_the_cold():
 
 def test_disturbed_share_is_capped_by_the_wetland():
     drivers = {"temperature": np.array([15.0]), "precipitation": np.array([50.0])}
-    blend = make_blend("B", None, wetland=True, disturbed=True)
+    blend = make_blend(find_model("B"), None, wetland=True, disturbed=True)
     wet, disturbed, natural = flux("D", 15), flux("B", 15, 50, "disturbed"), flux("B", 15, 50, "natural")
     assert blend.flux(drivers, np.array([0.2]), np.array([0.3])) == pytest.approx(
         0.2 * wet + 0.3 * disturbed + 0.5 * natural

@@ -160,6 +160,8 @@ def aic(model: Model, observed: Array, modelled: Array, fitted: int) -> float:
 
 def q10(model: Model, rows: Rows, parameters: Parameters) -> float:
     """The rise over the ten degrees around the rows' mean; for an exponential, exp(10 x its coefficient)."""
+    if not model.drivers[0].endswith("temperature"):
+        return np.nan
     middle = rows.drivers[model.drivers[0]].mean()
     if not model.site:  # keep within the global models' limits
         middle = np.clip(middle, COLDEST + 5, HOTTEST - 5)
