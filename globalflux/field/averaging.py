@@ -26,7 +26,7 @@ def site_means(design: Design, values: Array, sets: Array) -> Array:
     """The mean of each numbered set of the kept rows, such as a site's month."""
     kept = design.records.kept
     places = {"chamber": design.chambers, "plot": design.plots, "zone": design.zones.codes}
-    rows = pd.DataFrame(places | {"zone_share": design.zone_shares})[kept].assign(set=sets, value=values)
+    rows = pd.DataFrame(places | {"zone_share": design.zone_shares()})[kept].assign(set=sets, value=values)
     grouped = rows.groupby(["set", "chamber"], as_index=False)
     chambers, means = grouped.first(), grouped.value.mean().value.to_numpy(copy=True)
     if design.is_dated:

@@ -88,9 +88,8 @@ class Design:
         zone = self.zones[rows[0]]
         return f"{zone} " * (zone != ALL) + self.chamber_name(rows)
 
-    @cached_property
     def zone_shares(self) -> Array:
-        """Of each row's zone; missing if the table gives none."""
+        """Of each row's zone; missing if the table gives none. Those of the kept rows must add up to 1."""
         records, kept = self.records, self.records.kept
         if not records.has("zone_share"):
             return np.full(len(kept), np.nan)

@@ -35,7 +35,7 @@ def find_chambers(design: Design) -> tuple[list[Chamber], dict[str, Array]]:
     _require_time_and_chamber(records)
     members = design.members()
     records.require("flux")
-    flux, shares, form = records.values("flux"), design.zone_shares, Months if _are_months(design) else Series
+    flux, shares, form = records.values("flux"), design.zone_shares(), Months if _are_months(design) else Series
     plots = {number: design.plot_name(rows) for number, rows in _parts(np.flatnonzero(records.kept), design.plots)}
     chambers, lone, unused = [], [], np.zeros(len(flux), bool)
     for group, measured in design.members().items():
@@ -53,6 +53,7 @@ def find_chambers(design: Design) -> tuple[list[Chamber], dict[str, Array]]:
     records.drop(unused, "the chamber has only one time")
     if lone:
         records.notes.warn(f"Chambers with one reading cannot be integrated: {listing(lone, 6)}.")
+        design.zone_shares()  # a zone may have lost all its chambers
     _note_design(design, chambers)
     records.account()
     return chambers, members

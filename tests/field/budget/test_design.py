@@ -59,6 +59,11 @@ def test_an_absent_collar_follows_its_own_zone(budget):
     assert total(budget([*rows, level])) == pytest.approx(0.25 * 2 * SEASON_TOTAL + 0.75 * 2 * 182)
 
 
+def test_a_zone_that_was_read_once_is_not_left_out_quietly(budget):
+    with pytest.raises(globalflux.InputError, match="add up to 1"):
+        budget([collar("a", zone="row", zone_share=0.25), collar("b", 1, slice(1), zone="between", zone_share=0.75)])
+
+
 @pytest.mark.parametrize("hours", [range(6, 30, 2), (8, 13, 18), range(0, 72, 6), (12, 36, 60), range(0, 168, 4)])
 def test_a_visit_counts_as_its_mean(budget, hours):
     flux = 1 + np.sin(np.linspace(0, np.pi, len(hours)))  # its first and last readings are its lowest
