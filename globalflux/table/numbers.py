@@ -46,7 +46,7 @@ def read_numbers(sheet: Sheet, column: int, wanted: Array, missing: frozenset[st
     try:
         if any("_" in cell for cell in cells[:100]) or sheet.delimiter == ";":
             raise ValueError
-        values = np.fromiter(map(float, [cell or "nan" for cell in cells] if "" in cells else cells), float, len(cells))
+        values = np.fromiter(map(float, cells if all(cells) else [cell or "nan" for cell in cells]), float, len(cells))
     except ValueError:
         codes, distinct = pd.factorize(np.array(cells, object))
         texts = [unicodedata.normalize("NFKC", text).strip().strip("'").replace("−", "-") for text in distinct]

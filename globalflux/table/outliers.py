@@ -52,7 +52,9 @@ def spikes(values: Array, kept: Array, in_sequence: Callable[[], list[Array] | N
     found[rows] = (margin > 0) & ((own > high + margin) | (own < low - margin))
     if found.any() and (keys := in_sequence()):
         chambers, times = (key[rows] for key in keys)
-        order = np.lexsort((own, times, chambers))
+        order = np.argsort(moments := (chambers.astype(np.int64) << 40) + times.astype(np.int64), kind="stable")
+        if not np.diff(moments[order]).all():  # the file's order must not decide between readings of one time
+            order = np.lexsort((own, moments))
         excess, same = own[order] - middle, np.diff(chambers[order]) == 0
         before, after = np.r_[0, excess[:-1] * same], np.r_[excess[1:] * same, 0]
         found[rows[order]] &= np.maximum(before * excess, after * excess) < excess**2 / 2

@@ -83,7 +83,7 @@ class Records(Columns):
 
     def _sequence(self) -> list[Array] | None:
         with suppress(InputError):  # a command that needs the times will say what is wrong with them
-            times = self.times
+            times = np.where(np.isnat(self.times), np.datetime64(0, "s"), self.times)
             return [self.places("site", "zone", "plot", "chamber"), times]
         return None
 
