@@ -134,7 +134,7 @@ def _summarise(recipe: Recipe, folder: OutputFolder, runner: Runner, notes: Note
         path.parent.name for path in folder.path.glob(f"{MEMBERS}/*/{MANIFEST}") if path.parent not in ours
     ):
         notes.warn(f"{MEMBERS}/ also holds {listing(others)}: left in place, but no part of this ensemble.")
-    manifest = describe_ensemble(recipe, members, notes)
+    manifest = describe_ensemble(recipe, members, notes) | {"folder": str(folder.path.resolve())}
     remove(folder.staged)
     write_tables(list(members.values()), folder.staged)
     summaries = {name: Summary(member.file(SUMMARY)) for name, member in members.items()}

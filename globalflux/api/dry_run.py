@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from globalflux.api._members import check_members
+from globalflux.api._repeat import StoredRun
 from globalflux.api.run import prepare
 from globalflux.comparison.plan import prepare_comparisons
 from globalflux.core.notes import Notes, Tally
@@ -51,6 +52,7 @@ def dry_run(
     block_size: int = BLOCK_SIZE,
 ) -> Preview:
     """Check a recipe and its inputs, and estimate the run on this machine's threads. Nothing is written."""
+    recipe = stored.recipe() if (stored := StoredRun.named_by(recipe)) else recipe
     checked = load_recipe(recipe, {"temperature": temperature, "precipitation": precipitation}, settings or {})
     return _preview_ensemble(checked, block_size) if checked.climates else _preview(checked, block_size)[0]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from globalflux.api._ensemble import Checked, run_ensemble
+from globalflux.api._repeat import StoredRun
 from globalflux.api._run_folder import holds_complete, require_usable_path, work_folder
 from globalflux.api.compare import add_comparisons, compared_paths, keep_comparisons
 from globalflux.api.open_run import open_run
@@ -54,6 +55,7 @@ def run(
 ) -> Result:
     """Run a recipe (a path, a shipped name or a mapping) and write its results to the folder `out`.
 
+    Given a run.json, it repeats that run, and says which inputs and versions differ.
     `temperature` and `precipitation` replace those inputs, and `settings` replace values by dotted key.
     Blocks run on `workers` local processes, on the `scheduler` at an address, on a `cluster` profile, on an active
     `distributed.Client`, or else on threads. `block_size` is the most cell-months that one task holds.
@@ -61,14 +63,23 @@ def run(
     A recipe with `climates` is an ensemble, whose runs are the result's `members`.
     """
     target = choose_target(workers, scheduler, cluster)
-    checked = load_recipe(recipe, {"temperature": temperature, "precipitation": precipitation}, settings or {})
-    if not checked.climates:
-        return _run_one(checked, Path(out), overwrite, target, block_size, progress)
+    stored, inputs = StoredRun.named_by(recipe), {"temperature": temperature, "precipitation": precipitation}
+    checked = load_recipe(stored.recipe() if stored else recipe, inputs, settings or {})
+    run_it = _run_all if checked.climates else _run_one
+    result = run_it(checked, Path(out), overwrite, target, block_size, progress)
+    if stored and not stored.folder.samefile(result.path):
+        stored.report_differences(result)
+    return result
+
+
+def _run_all(
+    checked: Recipe, out: Path, overwrite: bool, target: Profile | str | None, block_size: int, progress: bool
+) -> Result:
     announce_downloads(urls_in(checked.model_dump(mode="json")))
-    require_usable_path(Path(out), checked.outputs.formats)
+    require_usable_path(out, checked.outputs.formats)
     check = partial(_check_member, block_size=block_size)
     compute = partial(_run_one, target=None, block_size=block_size, progress=progress, quiet=True)
-    return run_ensemble(checked, Path(out), target, overwrite, check, compute)
+    return run_ensemble(checked, out, target, overwrite, check, compute)
 
 
 def _check_member(member: Recipe, block_size: int) -> Checked:
@@ -151,4 +162,5 @@ def _compute(
             )
         review(totals, opener.notes)
         outputs.join(totals)
-    return StagedRun(folder.path, describe_run(recipe, totals, opener.fingerprints, opener.notes), folder.staged)
+    manifest = describe_run(recipe, totals, opener.fingerprints, opener.notes)
+    return StagedRun(folder.path, manifest | {"folder": str(folder.path.resolve())}, folder.staged)

@@ -13,7 +13,7 @@ from globalflux.core.text import megabytes
 
 
 def run(
-    recipe: Annotated[str | None, Argument(help="A YAML file or a shipped name; by default raich-potter-1995.")] = None,
+    recipe: Annotated[str | None, Argument(help="A YAML file, a shipped name, or a run.json to repeat.")] = None,
     out: Out = Path("out"),
     temperature: Annotated[str | None, Option(metavar="FILE", help="Monthly air temperature: a path or glob.")] = None,
     precipitation: Annotated[str | None, Option(metavar="FILE", help="Monthly precipitation: a path or glob.")] = None,

@@ -25,6 +25,10 @@ def shipped_titles() -> dict[str, str]:
     return {path.stem: read_document(path).data["title"] for path in sorted(SHIPPED.glob("*.yaml"))}
 
 
+def is_shipped(name: str) -> bool:
+    return any(path.stem == name for path in SHIPPED.glob("*.yaml"))
+
+
 def shipped_text(name: str) -> str:
     if name not in (names := shipped_titles()):
         raise InputError(f"'{name}' is neither a file nor a shipped recipe.\n{suggest(name, names)}")

@@ -35,6 +35,11 @@ def anchored(path: str | os.PathLike[str], info: ValidationInfo | None = None) -
     text = os.fspath(path).strip()
     if not text:
         raise ValueError("the path is empty.\nGive a file's path.")
+    if kept := re.fullmatch(r"<(DataArray|DataFrame)\b.*>", text):  # as a run.json records one
+        raise ValueError(
+            f"the run took this from a {kept[1]} in Python, which was not kept and cannot be had.\n"
+            "Ask for it as a file, and give that with --set KEY=FILE."
+        )
     if "://" in text:
         return text
     folder = Path((info.context or {}).get("folder", ".") if info else ".")

@@ -159,6 +159,12 @@ class Records(Columns):
     def _labels(self, role: str, column: int) -> pd.Categorical:
         labels = read_labels(self.sheet, column)
         self.tell(role, column, "", self._names(labels))
+        names = labels.categories
+        if len(twins := names[names.str.casefold().duplicated(keep=False)]):
+            self.notes.warn(
+                f"{self.name}, column '{self.sheet.headers[column]}': {listing(twins, 8)} differ only in case, and "
+                "count as different names. If they are the same, spell them alike."
+            )
         return labels
 
     def _names(self, labels: pd.Categorical) -> str:

@@ -212,3 +212,9 @@ def test_filters_and_date_ranges(choices, kept):
 def test_bad_options(choices):
     with pytest.raises(InputError, match="cannot be"):
         records({"date": DAYS, FLUX: SEASON}, **choices).require("time")
+
+
+def test_names_that_differ_only_in_case_are_warned_of():
+    table = pd.DataFrame({"plot": ["E", "e", "W"], "flux (gC/m2/d)": 2.0})
+    Records(table, Choices(), notes := Notes()).labels("plot")
+    assert "E, e differ only in case" in notes.warnings[0]

@@ -25,7 +25,8 @@ def fingerprints(files: list[File]) -> list[str]:
         if own == [Path(file.path)] and not elsewhere:
             found.append(marks[own[0]])
         else:
-            found.append("parts:" + digest_of(elsewhere, [(os.fspath(path), marks[path]) for path in own]))
+            home = os.path.commonpath(own) if own else ""  # so that a study may be moved whole
+            found.append("parts:" + digest_of(elsewhere, [(os.path.relpath(path, home), marks[path]) for path in own]))
     return found
 
 
