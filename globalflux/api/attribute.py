@@ -11,13 +11,16 @@ from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.errors import InputError, listing
 from globalflux.field.attribution import flux_at, keep_shared_dates, split_difference
+from globalflux.field.averaging import weighted_by_zone
+from globalflux.field.cumulative import shared_days, split_sums
 from globalflux.field.design import Design
 from globalflux.field.fit.method import Given, fit_group, make_methods
 from globalflux.field.fit.rows import Rows, driver_values, require_logarithm, unsuitable
+from globalflux.field.leaf_area import leaf_area_of_rows
 from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
 from globalflux.recipe.models import ModelsLike, read_models
-from globalflux.report.sites import attribution_sections
+from globalflux.report.attributions import attribution_sections, cumulative_section
 from globalflux.store.result import CommandResult
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
@@ -40,7 +43,7 @@ def attribute(
     The difference is the second group minus the first, in the order that `where` names them, else in the table's.
     The model is fitted to each, unless `parameters` are given: a fit file, or two sets' names or mappings.
     `models` is a file or mapping of your own equations, as in a recipe.
-    The result's `table("attribution")` is a DataFrame.
+    The result's `table("attribution")` is a DataFrame. `table("cumulative")` splits the sums over the days they share.
     """
     chosen, notes = find_model(model, read_models(models, parameters)), Notes()
     given = parameters.split(",") if isinstance(parameters, str) and not is_fit_file(parameters) else parameters
@@ -51,16 +54,18 @@ def attribute(
     design, measured = Design(records), parameters is None or records.has("flux")
     if measured and (problem := unsuitable(chosen, records)):
         raise problem
-    records.require(*chosen.drivers, *["flux"] * (parameters is None))
+    records.require(*(name for name in chosen.drivers if name != "lai"), *["flux"] * (parameters is None))
+    drivers = {name: driver_values(records, name, chosen.annual) for name in chosen.drivers}
+    if "lai" in drivers:
+        drivers["lai"] = leaf_area_of_rows(design, None)
     flux = records.values("flux") if measured else np.full(len(records.kept), np.nan)
     if parameters is None:
         require_logarithm(records, [chosen])
     if len(design.members()) == 2:
         keep_shared_dates(design)
+    by_day = records.has("time") and design.is_dated and not chosen.annual
+    rows = weighted_by_zone(Rows(flux, drivers, np.ones(len(flux)), {"time": records.times} if by_day else {}), design)
     records.account()
-    rows = Rows(
-        flux, {name: driver_values(records, name, chosen.annual) for name in chosen.drivers}, np.ones(len(flux))
-    )
     members = _two_groups(design)
     with staged_results(
         "attribute",
@@ -76,10 +81,10 @@ def attribute(
                 raise InputError(
                     f"{outcome.name} cannot be fitted: {outcome.problem}.\nChoose a simpler model, or use --fix."
                 )
-            points.append(
-                point := outcome.parameters | {name: float(each.mean()) for name, each in outcome.rows.drivers.items()}
-            )
-            summary.append((group, len(own), flux_at(chosen, point), pd.Series(outcome.rows.observed(chosen)).mean()))
+            weights = outcome.rows.weights
+            state = {name: _mean(values, weights) for name, values in outcome.rows.drivers.items()}
+            points.append(point := outcome.parameters | state)
+            summary.append((group, len(own), flux_at(chosen, point), _mean(outcome.rows.observed(chosen), weights)))
         first, second = members
         notes.assume(f"Contributions are to {second} minus {first}, at each group's mean state over its own rows.")
         terms = results.write(
@@ -89,7 +94,18 @@ def attribute(
             "groups", pd.DataFrame(summary, columns=["group", "n", "flux_at_mean_state", "observed_mean"])
         )
         results.sections += attribution_sections(terms, means, chosen, results.gallery)
+        if by_day and len((days := shared_days(rows[members[first]], rows[members[second]]))[0]):
+            fitted = [{name: point[name] for name in chosen.parameters} for point in points]
+            sums = split_sums(chosen, days, fitted).assign(difference=f"{second} minus {first}")
+            results.sections.append(cumulative_section(results.write("cumulative", sums), results.gallery))
+        else:
+            notes.assume("The groups share no dated days, so their sums are not attributed.")
     return results.published
+
+
+def _mean(values: np.ndarray, weights: np.ndarray) -> float:
+    known = ~np.isnan(values)
+    return float(np.average(values[known], weights=weights[known])) if known.any() else np.nan
 
 
 def _two_groups(design: Design) -> dict[str, np.ndarray]:

@@ -12,7 +12,7 @@ from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.core.stats import skill
 from globalflux.errors import InputError, suggest
-from globalflux.field.profile import efflux
+from globalflux.field.profile import efflux, summaries
 from globalflux.field.profile.diffusion import PRESSURE_POWER, TORTUOSITY
 from globalflux.field.profile.soundings import read_soundings
 from globalflux.field.series import Series, to_days
@@ -67,7 +67,8 @@ def profile(
         parts: dict[str, list[pd.DataFrame]] = {}
         pairs = {}
         for sounding in soundings:
-            flux = efflux.fluxes(sounding, tortuosity, pressure_correction, sensor_correction, notes)
+            state = efflux.state_of(sounding, sensor_correction)
+            flux = efflux.fluxes(sounding, state, tortuosity, pressure_correction, notes)
             own = {"flux": flux, "daily": efflux.daily_means(flux, notes), "cycle": efflux.daily_cycle(flux)}
             own["q10"] = efflux.q10_by_depth(sounding, flux, notes)
             if (chamber := readings.get(sounding.group, readings.get(None))) is not None:
@@ -81,6 +82,8 @@ def profile(
                         (measured, computed),
                         pd.DataFrame([skill(computed, measured)]),
                     )
+            own |= summaries.by_depth(sounding, state, tortuosity, pressure_correction)
+            own["tortuosity"] = summaries.tortuosities(state, flux, tortuosity, chamber, untimed)
             for name, part in own.items():
                 parts.setdefault(name, []).append(part.assign(group=sounding.group))
         tables = {name: pd.concat(each, ignore_index=True) for name, each in parts.items()}

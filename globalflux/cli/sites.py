@@ -10,6 +10,28 @@ from globalflux.cli.options import Chosen, Fix, Given, Models, Out, Table, numbe
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
 
+LaiCurve = Annotated[str | None, Option(metavar="BURN_DAY:PEAK", help="Leaf area from Bremer and Ham's curve.")]
+
+
+def burn_and_peak(text: str | None) -> tuple[float, float] | None:
+    if not text:
+        return None
+    try:
+        burn_day, peak = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(
+            f"--lai-curve cannot be {text}.\nGive the burn's day and the peak LAI, as in 110:3.5."
+        ) from None
+    return burn_day, peak
+
+
+def print_extra(result: Any, name: str, title: str, text_columns: int, *hidden: str) -> None:
+    """One of the tables that a command writes only where it applies."""
+    if f"{name}.csv" in result.manifest["files"]:
+        table = result.table(name)
+        say(f"{title}\n")
+        print_frame(table, {each: each.removesuffix("_gc_m2_yr") for each in table if each not in hidden}, text_columns)
+
 
 @with_table_flags
 def budget(
@@ -25,8 +47,11 @@ def budget(
     ] = None,
     season: Annotated[list[str] | None, Option(metavar="NAME=MM-DD:MM-DD", help="A season to total.")] = None,
     afternoon: Annotated[bool, Option("--afternoon", help="Turn afternoon readings into daily means.")] = False,
-    lai_curve: Annotated[
-        str | None, Option(metavar="BURN_DAY:PEAK", help="Leaf area from Bremer and Ham's curve.")
+    lai_curve: LaiCurve = None,
+    rain_pulse: Annotated[bool, Option("--rain-pulse", help="Add palmroth's pulse after rain on dry soil.")] = False,
+    allocation: Annotated[
+        list[str] | None,
+        Option(metavar="[GROUP.]NAME=VALUE", help="litterfall, litter_gain or soil_gain, in g C/m2 a year."),
     ] = None,
     *,
     choices: Chosen,
@@ -35,18 +60,10 @@ def budget(
     """Total a site's flux by month, year, season and record: by trapezoid, and by filling gaps with a model."""
     options: dict[str, Any] = choices | logger_choices | {"parameters": parameters, "fix": numbers("--fix", fix)}
     options |= {"logger": logger, "sensor_regression": sensor_regression}
-    try:
-        burn_day, peak = map(float, (lai_curve or "0:0").split(":"))
-    except ValueError:
-        raise InputError(
-            f"--lai-curve cannot be {lai_curve}.\nGive the burn's day and the peak LAI, as in 110:3.5."
-        ) from None
-    options |= {
-        "seasons": pairs("--season", season),
-        "afternoon": afternoon,
-        "lai_curve": (burn_day, peak) if lai_curve else None,
-    }
-    totals = globalflux.budget(table, model, out, models=models, **options).table("budget").query("kind != 'month'")
+    options |= {"seasons": pairs("--season", season), "afternoon": afternoon, "lai_curve": burn_and_peak(lai_curve)}
+    options |= {"rain_pulse": rain_pulse, "allocation": numbers("--allocation", allocation)}
+    result = globalflux.budget(table, model, out, models=models, **options)
+    totals = result.table("budget").query("kind != 'month'")
     headings = {
         "group": "group",
         "period": "period",
@@ -55,12 +72,17 @@ def budget(
         "sd_gc_m2": "sd",
         "total_kg_co2_m2": "kg CO2/m2",
     }
+    of_models = {"error_percent": "error, %", "rain_pulse_gc_m2": "rain pulse"}
+    headings |= {name: text for name, text in of_models.items() if name in totals and totals[name].notna().any()}
     shares = {name: totals[name].map("{:.0%}".format) for name in ("spanned", "coverage")}
     print_frame(
         totals.assign(**shares),
         headings | {"spanned": "spanned", "coverage": "measured", "longest_gap_days": "longest gap, d"},
         3,
     )
+    print_extra(result, "factorial", "Factorial test of the plots' totals", 2, "sum_of_squares")
+    print_extra(result, "letters", "Tukey's letters: levels that share one do not differ", 3)
+    print_extra(result, "allocation", "Belowground allocation, in g C/m2 a year", 3)
     point_to(out)
 
 
@@ -79,11 +101,13 @@ def attribute(
     choices: Chosen,
 ) -> None:
     """Split the difference in flux between two groups into each parameter and each state variable."""
-    terms = globalflux.attribute(
+    result = globalflux.attribute(
         table, model, out=out, models=models, parameters=parameters, fix=numbers("--fix", fix), **choices
-    ).table("attribution")
+    )
+    terms = result.table("attribution")
     say(f"{terms.difference[0]}, relative to the flux midway between them\n")
     print_frame(terms, {name: name for name in ("term", "kind", "contribution", "first", "second")}, 2)
+    print_extra(result, "cumulative", "Summed over the days that they share", 2, "difference")
     point_to(out)
 
 
@@ -127,4 +151,7 @@ def profile(
     )
     headings = {"group": "group", "days": "days", "n": "usable profiles", "flux": "their mean, umol/m2/s"}
     print_frame(summary.assign(flux=summary.flux / summary.n), headings)
+    print_extra(
+        result, "tortuosity", "The tortuosity models side by side", 1, "intercept", *["group"] * (len(summary) == 1)
+    )
     point_to(out)

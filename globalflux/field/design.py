@@ -45,6 +45,11 @@ class Design:
             return False
 
     @cached_property
+    def has_flux(self) -> bool:
+        """A table of drivers alone has a design too."""
+        return self.records.has("flux")
+
+    @cached_property
     def zones(self) -> pd.Categorical:
         return self.records.labels("zone")
 
@@ -149,7 +154,8 @@ class Design:
 
     def _followed(self, units: Array, cells: Array) -> Array:
         """With the units that take another's place in its cell under that one's number."""
-        numbers, flux = np.arange(units.max() + 1), self.records.values("flux")
+        numbers = np.arange(units.max() + 1)
+        flux = self.records.values("flux") if self.has_flux else np.ones(len(units))
         for members in self.members().values():
             if len(rows := members[self._readings[members]]):
                 lines = first_of_line(units[rows], cells[rows], self.days[rows], flux[rows])

@@ -1,14 +1,14 @@
-"""The reports of budgets and attributions."""
+"""The report of budgets."""
 
 import numpy as np
 import pandas as pd
 
 from globalflux.field.budget.chambers import Chamber
 from globalflux.field.budget.filling import Filled
+from globalflux.field.budget.integration import MODEL_ONLY
 from globalflux.field.budget.totals import WHOLE
 from globalflux.field.series import to_times
-from globalflux.models import Model
-from globalflux.report.figures import Gallery, date_axis, dots, label, legend, new_figure, pretty_unit, thinned
+from globalflux.report.figures import Gallery, date_axis, dots, label, legend, new_figure, thinned
 from globalflux.report.page import Picture, Section, frame_table
 
 MOST_FIGURES = 6
@@ -28,7 +28,20 @@ _TOTALS = {
 _EXTRAS = {
     "anova": ("ANOVA of the totals, with the replicates of plots.csv", 3),
     "tukey": ("Tukey's test: the first minus the second", 5),
-    "sensors": ("The logger's sensor onto the collar: a + b x, or a x^b", 5),
+    "factorial": ("Year x group x method. A plot counts anew in each year and method, so p is on the small side", 2),
+    "letters": ("Tukey's letters: levels that share one do not differ at 0.05", 3),
+    "sensors": ("The logger's sensor onto the collar: a + b x, or a x^b. cv rmse is of readings held out", 5),
+}
+_OF_A_MODEL = {"error_percent": "Error, %", "rain_pulse_gc_m2": "Of which rain pulse"}
+_ALLOCATION = {
+    "group": "Group",
+    "period": "Period",
+    "method": "Method",
+    "efflux_gc_m2_yr": "Efflux",
+    "litterfall_gc_m2_yr": "Litterfall",
+    "litter_gain_gc_m2_yr": "Gain in litter",
+    "soil_gain_gc_m2_yr": "Gain in soil",
+    "allocation_gc_m2_yr": "Allocation",
 }
 
 
@@ -48,12 +61,20 @@ def budget_sections(
         "is the share of chamber-days in which a chamber had not started or had stopped, and follows the others. "
         "budget.csv also has the months."
     )
+    columns = _TOTALS | {
+        name: text for name, text in _OF_A_MODEL.items() if name in shown and shown[name].notna().any()
+    }
+    if "error_percent" in columns:
+        text += " A row marked (model only) is the model at every driver time, and its error is against the trapezoid."
     months = [_months(str(group), own, number, gallery) for number, (group, own) in enumerate(groups, 1)]
     series = [
         _series(chamber, [filled for owner, filled in fills if owner is chamber], number, gallery)
         for number, chamber in enumerate(chambers[:MOST_FIGURES], 1)
     ]
-    sections = [Section("Totals", [frame_table("Means over chambers", shown, _TOTALS, 3), text, months])]
+    sections = [Section("Totals", [frame_table("Means over chambers", shown, columns, 3), text, months])]
+    if len(extras["allocation"]):
+        caption = "Efflux - litterfall + gain in litter + gain in soil, in g C m⁻² yr⁻¹"
+        sections.append(Section("Belowground allocation", [frame_table(caption, extras["allocation"], _ALLOCATION, 3)]))
     sections.append(
         Section("Chambers", [f"The first {len(series)} of {len(chambers)}." * (len(series) < len(chambers)), series])
     )
@@ -92,68 +113,31 @@ def _months(group: str, totals: pd.DataFrame, number: int, gallery: Gallery) -> 
 def _series(chamber: Chamber, fills: list[Filled], number: int, gallery: Gallery) -> Picture:
     drawn, flux, some = new_figure(12, 4), chamber.readings, thinned(len(chamber.readings))
     axes, line = drawn.subplots(), chamber.flux.outline
-    axes.plot(to_times(flux.days[some]), flux.values[some], **dots(len(flux)), label="readings", zorder=3)
-    for filled in fills:
-        added = np.flatnonzero(flux.distance(filled.series.days) > 0)
-        added = added[thinned(len(added))]
+    if chamber.measured:
+        axes.plot(to_times(flux.days[some]), flux.values[some], **dots(len(flux)), label="readings", zorder=3)
+        some = thinned(len(line))
         axes.plot(
-            to_times(filled.series.days[added]),
-            filled.series.values[added],
-            **dots(1000),
-            label=f"filled by {filled.outcome.model.name}",
+            to_times(line.days[some]),
+            line.values[some],
+            "-",
+            color="#999999",
+            linewidth=0.5,
+            label="trapezoid",
+            zorder=1,
         )
-    some = thinned(len(line))
-    axes.plot(
-        to_times(line.days[some]), line.values[some], "-", color="#999999", linewidth=0.5, label="trapezoid", zorder=1
-    )
+    for filled in fills:
+        name, series = filled.outcome.model.name, filled.series
+        if chamber.measured and filled.adds:
+            added = np.flatnonzero(flux.distance(series.days) > 0)
+            added = added[thinned(len(added))]
+            axes.plot(to_times(series.days[added]), series.values[added], **dots(1000), label=f"filled by {name}")
+        if filled.alone is not None:
+            alone, some = filled.alone.outline, thinned(len(filled.alone.outline))
+            axes.plot(
+                to_times(alone.days[some]), alone.values[some], linewidth=0.7, label=name + MODEL_ONLY, zorder=1.5
+            )
     axes.set(title=label(chamber.title, 60), ylabel="Flux (g C m⁻² d⁻¹)")
     date_axis(axes)
     legend(drawn, axes, 4)
-    return gallery.add(drawn, f"chamber_{number}", "Readings, and what stands in their gaps.", wide=True, dpi=110)
-
-
-def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model, gallery: Gallery) -> list[Section]:
-    drawn, unit = new_figure(), pretty_unit(model.flux_unit)
-    axes = drawn.subplots()
-    for kind, own in terms.groupby("kind", sort=False):
-        axes.barh(own.index, 100 * own.contribution, label=f"{kind}: {own.contribution.sum():+.1%}")
-    axes.set_yticks(terms.index, map(label, terms.term))
-    axes.axvline(0, color="#444444", linestyle="-", linewidth=0.8)
-    axes.invert_yaxis()
-    axes.set(
-        title=f"{label(terms.difference[0], 44)}, by {model.name}",
-        xlabel="Contribution (% of the flux midway between them)",
-    )
-    legend(drawn, axes)
-    first, second = groups.group
-    columns = {
-        "term": "Term",
-        "kind": "Kind",
-        "first": first,
-        "second": second,
-        "contribution": "Relative",
-        "flux": unit,
-    }
-    means = {
-        "group": "Group",
-        "n": "Rows",
-        "flux_at_mean_state": "Model at the mean state",
-        "observed_mean": "Observed mean",
-    }
-    text = (
-        "Each term is the flux's derivative midway between the groups, times the groups' difference in that term. "
-        "The remainder is what this linear split leaves of the model's difference. The model at a mean state is not "
-        "the mean of the flux, because the responses curve."
-    )
-    picture = gallery.add(drawn, "attribution", "Each parameter's and each state variable's part.")
-    return [
-        Section(
-            "Attribution",
-            [
-                [picture],
-                text,
-                frame_table("Terms", terms, columns, 2),
-                frame_table(f"The groups, in {unit}", groups, means),
-            ],
-        )
-    ]
+    caption = "Readings, and what stands in their gaps." if chamber.measured else "Modelled from the drivers."
+    return gallery.add(drawn, f"chamber_{number}", caption, wide=True, dpi=110)

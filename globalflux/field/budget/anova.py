@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.core.notes import Notes
+from globalflux.field.budget.integration import MODEL_ONLY
 from globalflux.field.budget.periods import SHARED, shared_name
 from globalflux.field.budget.totals import WHOLE
 
@@ -33,6 +34,8 @@ def compare_totals(budget: pd.DataFrame, plots: pd.DataFrame, notes: Notes) -> t
     """In each season and over the whole record: groups within each method, and methods with each plot as a block."""
     from scipy.special import fdtrc
 
+    if budget.method.str.endswith(MODEL_ONLY).any():  # those are for the factorial test
+        budget, plots = (each[~each.method.str.endswith(MODEL_ONLY)] for each in (budget, plots))
     anovas, pairs = [], []
     for each in _contrasts(budget.dropna(subset="total_gc_m2"), plots, notes):
         if (levels := len(each.totals)) < 2:
@@ -49,7 +52,7 @@ def compare_totals(budget: pd.DataFrame, plots: pd.DataFrame, notes: Notes) -> t
         if levels > MOST_LEVELS:
             notes.assume(f"Tukey's test is made for up to {MOST_LEVELS} {each.factor}s; choose some with --where.")
         else:
-            pairs += [(each.factor, each.within, *pair, each.period) for pair in _tukey(each, error, p)]
+            pairs += [(each.factor, each.within, *pair, each.period) for pair in tukey_pairs(each, p)]
     return pd.DataFrame(anovas, columns=_ANOVA), pd.DataFrame(pairs, columns=_TUKEY)
 
 
@@ -96,9 +99,9 @@ def _of_methods(plots: pd.DataFrame, period: str) -> Contrast:
     return Contrast("method", "chambers", period, totals, variances, residuals.pow(2).sum().sum(), degrees)
 
 
-def _tukey(contrast: Contrast, error: float, anova_p: float) -> Iterator[tuple[str, str, float, float]]:
+def tukey_pairs(contrast: Contrast, anova_p: float) -> Iterator[tuple[str, str, float, float]]:
     """On the ANOVA's own error, which the ready-made tests cannot take from a weighted or blocked design."""
-    totals, variances = contrast.totals, contrast.variances
+    totals, variances, error = contrast.totals, contrast.variances, contrast.squares / contrast.residual_df
     for one, other in itertools.combinations(totals.index, 2):
         difference, p = totals[one] - totals[other], anova_p  # for two levels, the tests are the same
         if len(totals) > 2:

@@ -22,6 +22,7 @@ class Chamber:
     rows: Array  # of the table, also those without a flux
     readings: Series  # g C m-2 a day, with only brief visits averaged, since a model can follow a longer one's hours
     flux: Series  # with every visit as its mean
+    measured: bool = True  # in a table of drivers alone, the two series only mark its times
 
     @property
     def title(self) -> str:
@@ -29,22 +30,23 @@ class Chamber:
         return " ".join(part for part in (self.group, self.zone, name) if part != ALL) or "the record"
 
 
-def find_chambers(design: Design) -> tuple[list[Chamber], dict[str, Array]]:
+def find_chambers(design: Design, measured: bool = True) -> tuple[list[Chamber], dict[str, Array]]:
     """The chambers, and all rows of each group that have a time."""
     records = design.records
-    _require_time_and_chamber(records)
+    flux = records.values("flux") if measured else np.zeros(len(records.kept))
+    _require_time_and_chamber(records, flux)
     members = design.members()
-    records.require("flux")
-    flux, shares, form = records.values("flux"), design.zone_shares(), Months if _are_months(design) else Series
+    records.require(*["flux"] * measured)
+    shares, form = design.zone_shares(), Months if _are_months(design) else Series
     plots = {number: design.plot_name(rows) for number, rows in _parts(np.flatnonzero(records.kept), design.plots)}
     chambers, lone, unused = [], [], np.zeros(len(flux), bool)
-    for group, measured in design.members().items():
-        for _, rows in _parts(members[group], _pooled_if_one_round(design, group, measured)):
+    for group, kept in design.members().items():
+        for _, rows in _parts(members[group], _pooled_if_one_round(design, group, kept)):
             if not len(own := rows[records.kept[rows]]):
                 continue
             series, first = form.of(design.days[own], flux[own]), own[0]
             about = group, plots[design.plots[first]], design.zones[first], design.chamber_name(own), shares[first]
-            chamber = Chamber(*about, rows, series.by_visit(BRIEF_VISIT), series.by_visit())
+            chamber = Chamber(*about, rows, series.by_visit(BRIEF_VISIT), series.by_visit(), measured)
             if chamber.flux.last > chamber.flux.first:
                 chambers.append(chamber)
             else:
@@ -80,7 +82,7 @@ def _are_months(design: Design) -> bool:
     records = design.records
     if not records.has("time"):
         monthly = True
-    elif monthly := records.measure("flux").per == "month":
+    elif monthly := design.has_flux and records.measure("flux").per == "month":
         times = pd.DatetimeIndex(records.times[records.kept])
         dates = pd.Series(times).groupby([design.chambers[records.kept], times.year, times.month]).nunique()
         monthly = np.ptp(times.day) <= 3 and dates.max() == 1
@@ -89,9 +91,9 @@ def _are_months(design: Design) -> bool:
     return bool(monthly)
 
 
-def _require_time_and_chamber(records: Records) -> None:
+def _require_time_and_chamber(records: Records, flux: Array) -> None:
     names = [records.labels("chamber")] if records.has("chamber") else records.label_columns("plot")
-    measured = records.kept & ~np.isnan(records.values("flux"))
+    measured = records.kept & ~np.isnan(flux)
     blanks = [np.asarray(each == "") for each in names if len(each.categories) > 1]
     unnamed = measured & (np.all(blanks, axis=0) if blanks else False)
     if (blank := unnamed | (measured & np.isnat(records.times))).any():

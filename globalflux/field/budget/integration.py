@@ -18,6 +18,8 @@ from globalflux.field.series import Series
 from globalflux.field.spans import round_days
 
 TRAPEZOID = "trapezoid"
+MODEL_ONLY = " (model only)"
+WITHOUT_PULSE = "without the pulse"  # a method that only serves to find the pulse's part
 KG_CO2_PER_GC = GRAMS_CO2_PER_MOLE / GRAMS_C_PER_MOLE / 1000
 
 
@@ -32,8 +34,15 @@ class Track:
 
 
 def make_tracks(chambers: list[Chamber], fills: list[tuple[Chamber, Filled]]) -> list[Track]:
-    tracks = [Track(each, TRAPEZOID, each.flux, min(each.flux.step, 1)) for each in chambers]
-    return tracks + [Track(each, filled.outcome.model.name, filled.series, filled.step) for each, filled in fills]
+    tracks = [Track(each, TRAPEZOID, each.flux, min(each.flux.step, 1)) for each in chambers if each.measured]
+    for chamber, filled in fills:
+        name = filled.outcome.model.name
+        if chamber.measured:
+            tracks.append(Track(chamber, name, filled.series, filled.step))
+        for method, series in ((name + MODEL_ONLY, filled.alone), (WITHOUT_PULSE, filled.without_pulse)):
+            if series is not None:
+                tracks.append(Track(chamber, method, series, filled.alone_step))
+    return tracks
 
 
 def from_afternoons(tracks: list[Track], notes: Notes) -> list[Track]:
@@ -41,7 +50,7 @@ def from_afternoons(tracks: list[Track], notes: Notes) -> list[Track]:
         f"Afternoon readings are multiplied by {AFTERNOON_TO_DAILY:.3f} to give daily means, unless "
         "drivers trace the day."
     )
-    hours = 24 * (np.concatenate([each.series.days for each in tracks if each.method == TRAPEZOID]) % 1)
+    hours = 24 * (np.concatenate([each.chamber.flux.days for each in tracks]) % 1)
     if hours.any() and np.mean((hours < 11) | (hours > 18)) > 0.2:
         notes.warn("--afternoon is for afternoon readings, but many of these were made at other hours.")
     return [
@@ -57,7 +66,7 @@ def chamber_totals(tracks: list[Track], seasons: Seasons, notes: Notes) -> pd.Da
     groups: dict[str, dict[str, list[Track]]] = {}
     for track in tracks:
         groups.setdefault(track.chamber.group, {}).setdefault(track.method, []).append(track)
-    readings = {group: [each.series for each in own[TRAPEZOID]] for group, own in groups.items()}
+    readings = {group: [each.chamber.flux for each in next(iter(own.values()))] for group, own in groups.items()}
     slack = {group: round_days(float(np.median([each.step for each in own]))) for group, own in readings.items()}
     periods = {
         group: make_periods(min(each.first for each in own), max(each.last for each in own), seasons)
@@ -89,9 +98,10 @@ def _totals(tracks: list[Track], periods: pd.DataFrame, slack: float) -> pd.Data
 def _own_totals(track: Track, starts: Array, ends: Array) -> Mapping[str, Array]:
     series, readings = track.series, track.chamber.readings
     days = ends.clip(series.first, series.last) - starts.clip(series.first, series.last)
+    covered = readings.covered_days(starts, ends, min(readings.step, 1)) * track.chamber.measured
     return {
         "total_gc_m2": series.integral(starts, ends),
-        "coverage": readings.covered_days(starts, ends, min(readings.step, 1)) / (ends - starts),
+        "coverage": covered / (ends - starts),
         "days": days,
         "bridged": (1 - ratio(series.covered_days(starts, ends, track.step), days)).clip(0, 1).round(9),
         "longest_gap_days": readings.longest_gaps(starts, ends),

@@ -8,7 +8,7 @@ from globalflux.core.notes import Notes
 from globalflux.errors import listing
 from globalflux.field.averaging import area_weights
 from globalflux.field.budget.chambers import Chamber
-from globalflux.field.budget.integration import KG_CO2_PER_GC, TRAPEZOID
+from globalflux.field.budget.integration import KG_CO2_PER_GC, MODEL_ONLY, TRAPEZOID
 from globalflux.table.records import ALL, Records
 
 WHOLE = 0.98  # of a period, spanned by the record
@@ -56,6 +56,26 @@ def group_totals(chambers: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return table[[*_SHARED_COLUMNS, "chambers", "sd_gc_m2", "kind", "estimated"]].reset_index()
 
 
+def with_model_errors(totals: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Each model alone against the trapezoid, where both are of the same chambers and days."""
+    keys = ["group", "period"]
+    measured = totals[keys].merge(totals[totals.method == TRAPEZOID], how="left", on=keys).set_axis(totals.index)
+    alone = totals.method.str.endswith(MODEL_ONLY) & measured.method.notna()
+    alike = (totals.chambers == measured.chambers) & ((totals.days / measured.days - 1).abs() <= 1 - WHOLE)
+    if len(unlike := totals[alone & ~alike & (totals.kind == "record")]):
+        notes.warn(
+            f"{listing(unlike.method.unique())} covers other days or chambers than the readings of "
+            f"{listing(unlike.group.unique(), 6)}, so its error is given only for periods in which they agree."
+        )
+    error = 100 * (totals.total_gc_m2 / measured.total_gc_m2.where(measured.total_gc_m2 > 0) - 1)
+    return totals.assign(error_percent=error.where(alone & alike))
+
+
+def with_pulse_part(totals: pd.DataFrame, without: pd.DataFrame) -> pd.DataFrame:
+    steady = totals[["group", "period"]].merge(without, how="left").total_gc_m2.to_numpy()
+    return totals.assign(rain_pulse_gc_m2=(totals.total_gc_m2 - steady).where(totals.method == "palmroth" + MODEL_ONLY))
+
+
 def _means(chambers: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     weighted = chambers[columns].mul(area_weights(chambers, _KEYS), axis=0)
     return weighted.groupby([chambers[key] for key in _KEYS], sort=False).sum()
@@ -99,7 +119,8 @@ def report_shortfalls(chambers: list[Chamber], budget: pd.DataFrame, notes: Note
             (f"{title} ({days:.1f} days)" for title, days in sorted(long.items(), key=lambda item: -item[1])), 5
         )
         notes.warn(f"Long gaps, which the trapezoid bridges by a straight line: {named}.")
-    for method, own in budget.groupby("method", sort=False):
+    filled = {method + MODEL_ONLY for method in budget.method.unique()}  # whose warnings would be said twice
+    for method, own in budget[~budget.method.isin(filled)].groupby("method", sort=False):
         part = own[own.kind.isin(["year", "season"]) & (own.spanned < WHOLE)].drop_duplicates("period")
         if len(part):
             named = listing((f"{row.period} ({row.spanned:.0%})" for row in part.itertuples()), 8)
@@ -112,8 +133,9 @@ def report_shortfalls(chambers: list[Chamber], budget: pd.DataFrame, notes: Note
 
 
 def annual_sums(records: Records, members: dict[str, Array], totals: pd.DataFrame) -> pd.DataFrame:
-    """Whole years in the form that `compare --observations` reads, by the first model if there is one."""
-    if not (records.has("latitude") and records.has("longitude")):
+    """Whole years in the form that `compare --observations` reads, filled by the first model if there is one."""
+    totals = totals[~totals.method.str.endswith(MODEL_ONLY)]  # those are no observations
+    if totals.empty or not (records.has("latitude") and records.has("longitude")):
         return pd.DataFrame()
     years = totals[(totals.kind == "year") & (totals.spanned >= WHOLE)].dropna(subset="total_gc_m2")
     years = years[(years.longest_gap_days <= _LOST_SEASON_DAYS) | (years.bridged * 365 <= _LOST_SEASON_DAYS)]

@@ -1,5 +1,6 @@
 """The two-stage fit and the rain pulse of Palmroth et al. (2005)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,19 +18,31 @@ MOIST = 0.20  # m3/m3
 RAIN_EVENT_MM = 5.0  # in a day
 PULSE_PARAMETERS = ("d1", "d2")
 _PALMROTH = CATALOGUE["palmroth"]
+AS_RATIO = {"Rb": 1.0, "a": 0.0}  # which leave only the moisture term
 _NO_DROUGHT = {"b": 1e6, "c": -1e6}
 
 
-def two_stage(held: Parameters, rows: Rows, start: Parameters | None = None) -> Solution:
-    """Rb and a on moist soil, as the mean over chambers; then b and c on daily means."""
-    moist, own, refusal = rows[rows.drivers["soil_water"] >= MOIST], [], "there is none"
-    for chamber in np.unique(moist.marks["chamber"]):
-        part = moist[moist.marks["chamber"] == chamber]
+def by_chamber(
+    held: Parameters, rows: Rows, start: Parameters | None = None
+) -> dict[int, tuple[Rows, Solution | Undetermined]]:
+    """Each chamber's rows on moist soil, and its Rb and a or why it has none."""
+    is_moist = rows.drivers["soil_water"] >= MOIST
+    found: dict[int, tuple[Rows, Solution | Undetermined]] = {}
+    for chamber, own in sorted(pd.Series(is_moist).groupby(rows.marks["chamber"]).indices.items()):
+        part = rows[own[is_moist[own]]]
         try:
-            own.append((solve(_PALMROTH, dict(held) | _NO_DROUGHT, part, start), part.weights.mean()))
+            found[chamber] = part, solve(_PALMROTH, dict(held) | _NO_DROUGHT, part, start)
         except Undetermined as reason:
-            refusal = str(reason)
+            found[chamber] = part, reason
+    return found
+
+
+def two_stage(held: Parameters, rows: Rows, start: Parameters | None = None) -> Solution:
+    """Rb and a on moist soil, as the mean over chambers; then b and c on the daily ratio to that potential flux."""
+    chambers = list(by_chamber(held, rows, start).values())
+    own = [(found, _chamber_weight(part)) for part, found in chambers if isinstance(found, Solution) and len(part)]
     if not own:
+        refusal = next((found for part, found in chambers if len(part)), "there is none")
         raise Undetermined(f"no chamber can be fitted on moist soil (soil_water of {MOIST} or more): {refusal}")
     means, errors = {}, {}
     for name in ("Rb", "a"):
@@ -37,16 +50,38 @@ def two_stage(held: Parameters, rows: Rows, start: Parameters | None = None) -> 
         means[name] = float(np.average(values, weights=weights))
         if name not in held:
             errors[name] = float(values.std(ddof=1) / np.sqrt(len(own))) if len(own) > 1 else own[0][0].errors[name]
-    second = solve(_PALMROTH, dict(held) | means, daily_means(rows), start)
-    return Solution(second.parameters, errors | second.errors)
+    second = solve(_PALMROTH, dict(held) | AS_RATIO, daily_ratios(rows, means), start)
+    return Solution(second.parameters | means, errors | second.errors)
+
+
+def _chamber_weight(rows: Rows) -> float:
+    """Under weights by zone, a chamber's weight is spread over its `readings`."""
+    return float(np.mean(rows.weights * rows.marks.get("readings", 1)))
+
+
+def daily_ratios(rows: Rows, parameters: Parameters) -> Rows:
+    """Each day's mean flux over its potential, as the flux that the model gives with `AS_RATIO`."""
+    days = daily_means(rows)
+    return replace(
+        days, flux=days.flux / (parameters["Rb"] * np.exp(parameters["a"] * days.drivers["soil_temperature"]))
+    )
 
 
 def daily_means(rows: Rows) -> Rows:
     """A day counts if it has at least half the readings of a full one."""
-    frame = pd.DataFrame(rows.drivers | {"flux": rows.flux, "weight": rows.weights})
-    days = frame.groupby(rows.marks["time"].astype("M8[D]"))
-    means = days.mean()[days.size() >= days.size().quantile(0.75) / 2]
-    return Rows(means.flux.to_numpy(), {name: means[name].to_numpy() for name in rows.drivers}, means.weight.to_numpy())
+    dates, day, sizes = np.unique(rows.marks["time"].astype("M8[D]"), return_inverse=True, return_counts=True)
+    weights = np.bincount(day, rows.weights)
+
+    def mean(values: Array) -> Array:
+        return np.bincount(day, rows.weights * values) / weights
+
+    drivers = {name: mean(values) for name, values in rows.drivers.items()}
+    days = Rows(mean(rows.flux), drivers, weights / sizes, {"time": dates})
+    return days[sizes >= np.quantile(sizes, 0.75) / 2] if len(days) else days
+
+
+def without_pulse(parameters: Parameters) -> dict[str, float]:
+    return {name: value for name, value in parameters.items() if name not in PULSE_PARAMETERS}
 
 
 def _with_pulse(
@@ -67,11 +102,15 @@ WITH_PULSE = replace(
 _PULSE_DAYS = 5
 
 
+def is_pulsing(rows: Rows) -> Array:
+    days = rows.drivers.get("days_since_rain", np.zeros(len(rows)))
+    return (days > 0) & (days <= _PULSE_DAYS)
+
+
 def with_pulse(base: Estimator, held: Parameters, rows: Rows, start: Parameters | None = None) -> Solution:
     """The model on the days without a pulse, and then the pulse on what it leaves in the days after rain."""
-    days = rows.drivers["days_since_rain"]
-    pulsing = (days > 0) & (days <= _PULSE_DAYS)
-    if len(np.unique(days[pulsing])) < 2:
+    days, pulsing = rows.drivers["days_since_rain"], is_pulsing(rows)
+    if len(np.unique(days[pulsing])) < 2 and not set(PULSE_PARAMETERS) <= set(held):
         raise Undetermined(f"too few readings follow rain of {RAIN_EVENT_MM:g} mm on dry soil to fit a pulse")
     first = base(rows[~pulsing], start)
     second = solve(WITH_PULSE, first.parameters | dict(held), rows[days > 0], start)
@@ -79,26 +118,44 @@ def with_pulse(base: Estimator, held: Parameters, rows: Rows, start: Parameters 
 
 
 def days_since_rain(design: Design) -> Array:
-    """For each row, whole days since a day of rain that followed a dry day at its site; 0 before the first."""
+    """For each row, whole days since a day of rain that followed a dry day at its site."""
+    since = np.zeros(len(design.records.kept))
+    for rows, events in rain_by_site(design):
+        since[rows] = days_since(events, design.records.times[rows])
+    return since
+
+
+def days_since(events: Array, times: Array) -> Array:
+    """0 before the first event."""
+    if not len(events):
+        return np.zeros(len(times))
+    day = times.astype("M8[D]")
+    last = np.searchsorted(events, day, side="right") - 1
+    return np.where(last >= 0, (day - events[last]) / np.timedelta64(1, "D"), 0)
+
+
+def rain_by_site(design: Design) -> Iterator[tuple[Array, Array]]:
+    """The rows that share their rain, and the days on which it fell on dry soil."""
     records, groups = design.records, design.groups
-    rain = records.measure("precipitation")
-    if rain.per not in ("step", "day"):
-        raise InputError(
-            "the rain pulse needs each reading's own rain.\nGive it with --column precipitation=HEADER:mm."
-        )
-    columns = {"rain": rain.values, "water": records.values("soil_water"), "time": records.times}
-    frame = pd.DataFrame(columns | {"chamber": design.collars})
-    used = records.selected & ~np.isnat(records.times)
+    used = np.flatnonzero(records.selected & ~np.isnat(records.times))
     # Groups that follow each other, as months do, share their rain. Those side by side may not.
     side_by_side = pd.Series(groups.codes[used]).groupby(records.times[used].astype("M8[D]")).nunique().mean() > 1.2
     keys = [design.sites, *[groups.codes] * bool(side_by_side)]
-    since = np.zeros(len(frame))
-    for _, own in frame[used].groupby([key[used] for key in keys]):
-        if len(events := _rain_events(own, "sum" if rain.per == "step" else "mean")):
-            day = own.time.to_numpy("M8[D]")
-            last = np.searchsorted(events, day, side="right") - 1
-            since[own.index] = np.where(last >= 0, (day - events[last]) / np.timedelta64(1, "D"), 0)
-    return since
+    for at in pd.Series(used).groupby([key[used] for key in keys]).indices.values():
+        yield used[at], rain_events(design, used[at])
+
+
+def rain_events(design: Design, rows: Array) -> Array:
+    records = design.records
+    rain = records.measure("precipitation")
+    if rain.per not in ("step", "day"):
+        raise InputError(
+            "the rain pulse needs each reading's own rain.\n"
+            f"Give it with {records.column_option} precipitation=HEADER:mm."
+        )
+    columns = {"rain": rain.values, "water": records.values("soil_water"), "time": records.times}
+    site = pd.DataFrame({name: each[rows] for name, each in (columns | {"chamber": design.collars}).items()})
+    return _rain_events(site, "sum" if rain.per == "step" else "mean")
 
 
 def _rain_events(site: pd.DataFrame, to_daily: str) -> Array:

@@ -1,7 +1,9 @@
 """The structure that a model leaves in its residuals through time, after Daigh et al. (2015)."""
 
 import itertools
+import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from globalflux.core.arrays import Array, ratio
+from globalflux.errors import InputError
 from globalflux.field.fit.method import Method, Outcome
 from globalflux.field.fit.rows import Rows
 from globalflux.field.fit.solve import Undetermined, predict
@@ -19,6 +22,9 @@ HELD_OUT = 0.3  # the last part of the steps that have readings
 _LEAST_STEPS, _MOST_STEPS = 60, 2_000_000
 _STEPS_FOR_ARIMA = 3000
 _ORDERS = list(itertools.product(range(4), range(3)))  # p and q
+_LONGEST_ORDER = 24
+_STEPS_PER_TERM = 5
+Order = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,19 @@ def _correlations(series: Array, lags: int) -> tuple[Array, Array]:
     return correlation, np.where(np.logical_and.accumulate(np.abs(partial) <= 1), partial, np.nan)
 
 
-def residual_structure(method: Method, outcome: Outcome) -> Structure:
+def read_order(order: str | Sequence[int] | None) -> Order | None:
+    if order is None:
+        return None
+    text = order if isinstance(order, str) else ",".join(map(str, order))
+    found = re.fullmatch(r"\(?(\d\d?),([012]),(\d\d?)\)?", text.replace(" ", ""))
+    if not found or max(int(found[1]), int(found[3])) > _LONGEST_ORDER:
+        raise InputError(
+            f"--arima cannot be {text}.\nGive P,D,Q, as in 4,1,7: P and Q up to {_LONGEST_ORDER}, and D up to 2."
+        )
+    return int(found[1]), int(found[2]), int(found[3])
+
+
+def residual_structure(method: Method, outcome: Outcome, order: Order | None = None) -> Structure:
     from scipy.signal import lombscargle
 
     places, step = _even_steps(outcome.rows)
@@ -88,31 +106,34 @@ def residual_structure(method: Method, outcome: Outcome) -> Structure:
         "lag_1": correlation[1],
     }
     return Structure(
-        summary | _arima(_on_steps(outcome, earlier, places), int(split)),
+        summary | _arima(_on_steps(outcome, earlier, places), int(split), order),
         pd.DataFrame({"lag_hours": 24 * step * np.arange(lags + 1), "acf": correlation, "pacf": partial}),
         pd.DataFrame({"period_hours": 24 * periods, "power": power}),
     )
 
 
-def _arima(series: Array, split: int) -> dict[str, Any]:
-    """Chosen by AIC before the split, and judged by one-step forecasts after it. The Kalman filter skips gaps."""
+def _arima(series: Array, split: int, order: Order | None) -> dict[str, Any]:
+    """Given, or chosen by AIC before the split; judged by one-step forecasts after it. The Kalman filter skips gaps."""
     from statsmodels.tsa.arima.model import ARIMA
     from statsmodels.tsa.stattools import adfuller
 
     start = int(np.flatnonzero(~np.isnan(series[:split]))[-_STEPS_FOR_ARIMA:][0])
     training, fits = series[start:split], []
+    if order and (steps := np.count_nonzero(~np.isnan(training))) < (least := _STEPS_PER_TERM * (sum(order) + 1)):
+        raise Undetermined(f"it has {steps} steps to fit on, and an ARIMA{order} needs {least}")
     with warnings.catch_warnings(action="ignore"):
         # AIC cannot compare series that are differenced differently, so a unit-root test on the longest run decides.
         runs = np.ma.clump_unmasked(np.ma.masked_invalid(training))
         longest = training[max(runs, key=lambda run: run.stop - run.start)]
         d = int(len(longest) >= _LEAST_STEPS and np.ptp(longest) > 0 and adfuller(longest)[1] > 0.05)
-        for p, q in _ORDERS:
+        for tried in [order] if order else [(p, d, q) for p, q in _ORDERS]:
             try:
-                fits.append(ARIMA(training, order=(p, d, q)).fit(cov_type="none", low_memory=True))
+                fits.append(ARIMA(training, order=tried).fit(cov_type="none", low_memory=True))
             except (np.linalg.LinAlgError, ValueError):
                 continue
         # A moving average at the edge of invertibility can win on AIC, and then forecasts badly.
-        if not (fits := [each for each in fits if np.isfinite(each.aic) and np.all(np.abs(each.maroots) > 1.02)]):
+        fits = [each for each in fits if order or np.all(np.abs(each.maroots) > 1.02)]
+        if not (fits := [each for each in fits if np.isfinite(each.aic)]):
             raise Undetermined("no ARIMA can be fitted to it")
         best = min(fits, key=lambda each: each.aic)
         errors = best.model.clone(series[start:]).filter(best.params, cov_type="none").resid[split - start :]
@@ -128,4 +149,5 @@ def _arima(series: Array, split: int) -> dict[str, Any]:
         "rmse": alone,
         "rmse_with_arima": helped,
         "gain": 1 - helped / alone,
+        "order": "given" if order else "chosen by AIC",
     }

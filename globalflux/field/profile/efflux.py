@@ -1,5 +1,7 @@
 """A profile's flux at each time, with its flags and summaries."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -29,17 +31,27 @@ _FLAGS = {
 _DISQUALIFYING = ("no_data", "saturated", "inverted")
 
 
-def fluxes(sounding: Sounding, tortuosity: str, pressure_form: str, corrected: bool, notes: Notes) -> pd.DataFrame:
+class State(NamedTuple):
+    """As (times, depths), at the CO2 sensors' depths."""
+
+    ppm: Array
+    temperature: Array
+    water: Array
+    porosity: Array
+
+
+def state_of(sounding: Sounding, corrected: bool) -> State:
+    ppm, layers = sounding.co2.values, (sounding.temperature, sounding.water, sounding.porosity)
+    temperature, water, porosity = (each.at(sounding.co2.depths) for each in layers)
+    if corrected:
+        ppm = diffusion.corrected_gmt222(ppm, temperature, sounding.pressure[:, None])
+    return State(ppm, temperature, water, porosity)
+
+
+def fluxes(sounding: Sounding, state: State, tortuosity: str, pressure_form: str, notes: Notes) -> pd.DataFrame:
     """Concentrations use each depth's temperature. Diffusivity uses the mean state at the CO2 sensors' depths."""
     depths, pressure = sounding.co2.depths, sounding.pressure
-    temperature, water, porosity = (
-        each.at(depths) for each in (sounding.temperature, sounding.water, sounding.porosity)
-    )
-    ppm = (
-        diffusion.corrected_gmt222(sounding.co2.values, temperature, pressure[:, None])
-        if corrected
-        else sounding.co2.values
-    )
+    ppm, temperature, water, porosity = state
     slope, r2, count = diffusion.gradients(depths, diffusion.molar(ppm, temperature, pressure[:, None]))
     warmth, wetness, pores = (each.mean(axis=1) for each in (temperature, water, porosity))
     diffusivity = diffusion.diffusivity(warmth, wetness, pores, pressure, tortuosity, pressure_form)
