@@ -99,5 +99,7 @@ def compare_co2(result: StagedRun, stations: list[Station], folder: Path, notes:
         tables.append(
             own.assign(station=name, station_years=station.years, co2_anomaly_ppm=station.season[own.month - 1])
         )
-    write_table(folder / "co2.csv", pd.concat(tables))
+    table = pd.concat(tables)
+    belt_mean = table.groupby(["scenario", "zone", "month"]).co2_anomaly_ppm.transform("mean")
+    write_table(folder / "co2.csv", table.assign(belt_mean_ppm=belt_mean.to_numpy()))
     return {"stations": [station.name for station in stations]}

@@ -1,22 +1,21 @@
 """A run against fluxes measured in the field: each site is set beside the cell that holds it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from globalflux.comparison.places import NO_COORDINATES, Places, SitesInBand
 from globalflux.comparison.saved_flux import SavedFlux
+from globalflux.comparison.skill import skill_table
 from globalflux.core.arrays import Array
 from globalflux.core.choices import Choices
 from globalflux.core.notes import Notes
-from globalflux.core.stats import skill
 from globalflux.errors import InputError
 from globalflux.field.averaging import site_means
 from globalflux.field.design import Design
-from globalflux.grid.band import Band
-from globalflux.grid.cells import Grid
 from globalflux.models.catalogue import GC_PER_DAY, GC_PER_YEAR
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
@@ -55,9 +54,7 @@ def read_observations(table: TableLike, choices: Choices, notes: Notes) -> Obser
         )
     before = records.kept
     records.require("latitude", "longitude")
-    excluded = pd.DataFrame(
-        {"line": records.sheet.lines[before & ~records.kept], "reason": "missing or impossible coordinates"}
-    )
+    excluded = pd.DataFrame({"line": records.sheet.lines[before & ~records.kept], "reason": NO_COORDINATES})
     if monthly:
         records.require("month")
     dated = records.has("year") or (records.has("time") and not is_srdb)
@@ -93,28 +90,11 @@ def compare_observations(result: StagedRun, observations: Observations, folder: 
         lacking = "months" if observations.monthly else "whole year"
         raise InputError(f"{result.path} has no {lacking} to set {observations.name} against.\nCompare a run that has.")
     sites = observations.rows.copy()
-    grid, zonings = summary.domain.inside, list(dict.fromkeys(zoning for zoning, _ in summary.zones))
-    row, column = grid.locate(sites.latitude.to_numpy(), sites.longitude.to_numpy())
-    reason = np.where((row < 0) | (column < 0), "outside the run's grid", "in the sea").astype(object)
-    found = []
-    for band in summary.bands([] if observations.monthly else map(flux_map, scenarios), summary.holding(row[row >= 0])):
-        flat = (row - band.rows.start) * band.width + column
-        here = np.flatnonzero(
-            (row >= band.rows.start) & (row < band.rows.stop) & (column >= 0) & np.isin(flat, band.cells)
-        )
-        if len(here):
-            reason[here] = "on land without data"
-            found += _pairs(
-                sites.iloc[here],
-                np.searchsorted(band.cells, flat[here]),
-                band,
-                summary,
-                fields,
-                scenarios,
-                observations.monthly,
-            )
+    places, found = Places(summary, sites.latitude.to_numpy(), sites.longitude.to_numpy()), []
+    for held in places.on_land([] if observations.monthly else map(flux_map, scenarios)):
+        found += _pairs(sites.iloc[held.sites], held, summary, fields, scenarios, observations.monthly)
     pairs = pd.concat(found).dropna(subset="modelled").sort_index(kind="stable") if found else pd.DataFrame()
-    lost = sites.assign(reason=reason).drop(index=pairs.index.unique())
+    lost = sites.assign(reason=places.problems).drop(index=pairs.index.unique())
     counts = "; ".join(f"{count:,} {why}" for why, count in lost.reason.value_counts().items())
     if pairs.empty:
         raise InputError(
@@ -126,54 +106,43 @@ def compare_observations(result: StagedRun, observations: Observations, folder: 
     _note_years(pairs, result, fields, notes)
     unit = GC_PER_DAY if observations.monthly else GC_PER_YEAR
     pairs = pd.concat(pairs[pairs.scenario == name] for name in scenarios)
-    write_table(folder / "skill.csv", _skill_table(pairs, summary, zonings, observations.by).assign(unit=unit))
+    write_table(folder / "skill.csv", skill_table(pairs, summary.zones, observations.by, unit))
     write_table(folder / "pairs.csv", pairs.drop(columns="zone_global").assign(unit=unit))
     unmatched = pd.concat([lost[["line", "site", "latitude", "longitude", "reason"]], observations.excluded])
     write_table(folder / "unmatched.csv", unmatched.astype({"site": object}).sort_values("line"))
-    return {"source": Path(observations.name).name, "unit": unit}
+    return {"source": Path(observations.name).name, "unit": unit, "by": observations.by}
 
 
 def _pairs(
-    sites: pd.DataFrame,
-    places: Array,
-    band: Band,
-    summary: Summary,
-    fields: SavedFlux,
-    scenarios: list[str],
-    monthly: bool,
+    sites: pd.DataFrame, held: SitesInBand, summary: Summary, fields: SavedFlux, scenarios: list[str], monthly: bool
 ) -> list[pd.DataFrame]:
-    """`places` are the sites' positions among the band's land cells."""
-    used, site_cell = np.unique(places, return_inverse=True)
-    grid = summary.domain.inside.rows(band.rows)
-    areas = band.zones[:, used].tocsr()
+    areas = held.band.zones[:, held.used].tocsr()
     for zoning in dict.fromkeys(zoning for zoning, _ in summary.zones):
         rows = [index for index, (name, _) in enumerate(summary.zones) if name == zoning]
         largest = np.array([summary.zones[index][1] for index in rows], object)[areas[rows].argmax(axis=0)]
-        sites = sites.assign(**{f"zone_{zoning}": largest[site_cell]})
+        sites = sites.assign(**{f"zone_{zoning}": largest[held.site_cell]})
     tables = []
     for scenario in scenarios:
         if monthly:
-            modelled, matched = _monthly(sites, fields.daily(scenario, grid, band.cells[used])[:, site_cell], fields)
-        else:
-            modelled, matched = _annual(
-                sites, scenario, grid, replace(band, cells=band.cells[used]), used, site_cell, fields
+            modelled, matched = _monthly(
+                sites, fields.daily(scenario, held.grid, held.cells)[:, held.site_cell], fields
             )
+        else:
+            modelled, matched = _annual(sites, scenario, held, fields)
         table = sites.assign(modelled=modelled, residual=modelled - sites.observed, same_year=matched)
         table.insert(0, "scenario", scenario)
         tables.append(table)
     return tables
 
 
-def _annual(
-    sites: pd.DataFrame, scenario: str, grid: Grid, band: Band, used: Array, site_cell: Array, fields: SavedFlux
-) -> tuple[Array, Array]:
-    modelled, timeline = band.maps[flux_map(scenario)][used][site_cell].astype(float), fields.timeline
+def _annual(sites: pd.DataFrame, scenario: str, held: SitesInBand, fields: SavedFlux) -> tuple[Array, Array]:
+    modelled, timeline = held.band.maps[flux_map(scenario)][held.used][held.site_cell].astype(float), fields.timeline
     matched = sites.year.isin([] if timeline.climatology else timeline.whole_years).to_numpy()
     if not fields.has_years(scenario):
         return modelled, matched & (len(timeline.whole_years) == 1)
     for year in sites.year[matched].unique():
         those = (sites.year == year).to_numpy()
-        modelled[those] = fields.annual(scenario, int(year), grid, band.cells)[site_cell[those]]
+        modelled[those] = fields.annual(scenario, int(year), held.grid, held.cells)[held.site_cell[those]]
     return modelled, matched
 
 
@@ -195,17 +164,3 @@ def _note_years(pairs: pd.DataFrame, result: StagedRun, fields: SavedFlux, notes
         notes.assume(
             f"{first.same_year.sum():,} of {len(first):,} records are matched by year; the rest meet the run's mean."
         )
-
-
-def _skill_table(pairs: pd.DataFrame, summary: Summary, zonings: list[str], by: str | None) -> pd.DataFrame:
-    rows = []
-    for scenario, own in pairs.groupby("scenario", sort=False):
-        parts = {(zoning, zone): part for zoning in zonings for zone, part in own.groupby(f"zone_{zoning}")}
-        ordered = [(key, parts[key]) for key in summary.zones if key in parts]
-        ordered += [((f"by {by}", group), part) for group, part in own.groupby("group", observed=True)] if by else []
-        for (zoning, zone), part in ordered:
-            rows.append(
-                {"scenario": scenario, "zoning": zoning, "zone": zone}
-                | skill(part.modelled.to_numpy(), part.observed.to_numpy())
-            )
-    return pd.DataFrame(rows)

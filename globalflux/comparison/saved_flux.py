@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes, Tally
@@ -14,6 +15,7 @@ from globalflux.raster.layer import Layer
 from globalflux.raster.open_layer import open_layer
 from globalflux.raster.regridding import area_means
 from globalflux.recipe.source import Source
+from globalflux.store.ensemble import MEMBERS
 from globalflux.store.staged_run import StagedRun
 
 
@@ -28,8 +30,9 @@ class SavedFlux:
             return None
         path = str(self.result.file(name))
         # A GeoTIFF's bands, and an annual model's steps, are the run's whole years.
-        yearly = name.endswith(".tif") or self.result.is_annual(scenario)
-        source = Source(path=path, start=str(self.timeline.whole_years.start) if yearly else None)
+        source = Source(path=path)
+        if name.endswith(".tif") or self.result.is_annual(scenario):
+            source = Source(path=path, start=str(self.timeline.whole_years.start), calendar=self.timeline.calendar)
         return open_layer(name, find_files(path, quiet), source, CARBON_FIELD, scenario, quiet, keep_dates=True)
 
     def has_years(self, scenario: str) -> bool:
@@ -42,15 +45,21 @@ class SavedFlux:
         assert layer is not None
         return annual_flux(layer, year, grid, cells)
 
+    def steps(self, scenario: str) -> pd.DataFrame:
+        """The `year` and `month` of each of its steps. A climatology has no year, and an annual model no month."""
+        years, months = np.divmod(self.timeline.months, 12)
+        table = pd.DataFrame({"year": years, "month": months + 1})
+        if self.result.is_annual(scenario):
+            table = pd.DataFrame({"year": self.timeline.whole_years, "month": None})
+        return (table.assign(year=None) if self.timeline.climatology else table).astype("Int64")
+
     def daily(self, scenario: str, grid: Grid, cells: Array) -> Array:
-        """g C m-2 a day in every month of the run, as (months, cells)."""
+        """g C m-2 a day in every step of the run, as (steps, cells)."""
         layer = self.layer(scenario)
-        if layer is None or layer.dates.kind == "yearly":
-            raise InputError(
-                f"{self.result.path} holds no monthly fields to set monthly observations against.\n"
-                "Run it with netcdf or zarr in outputs.formats."
-            )
-        return area_means(layer, np.unique(layer.dates.slots), grid, cells, Tally()) / self.timeline.days[:, None]
+        if layer is None or layer.name.endswith(".tif"):
+            key = "outputs.members.formats" if self.result.path.parent.name == MEMBERS else "outputs.formats"
+            raise InputError(f"{self.result.path} holds no monthly fields.\nRun it with netcdf or zarr in {key}.")
+        return area_means(layer, layer.dates.slots, grid, cells, Tally()) / layer.dates.durations()["day"][:, None]
 
 
 def annual_flux(layer: Layer, year: int, grid: Grid, cells: Array) -> Array:

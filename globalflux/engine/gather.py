@@ -35,7 +35,7 @@ def sum_span(work: Work, span: int, scratch: Path) -> None:
     job, scenarios = work.job, range(len(work.job.scenarios))
     zoned = [f"{index}/{name}" for index in scenarios for name in ("sums", "covers", "draws")]
     zoned += [f"pairs/{index}" for index in range(len(job.pairs))]
-    plain = [f"{index}/{name}" for index in scenarios for name in ("moved_km2", "by_climate")]
+    plain = [f"{index}/{name}" for index in scenarios for name in ("moved_km2", "by_climate", "by_latitude")]
     plain += [f"{name}/land_sums" for name in CLIMATE if name in job.drivers]
     by_zone: dict[str, Array] = {}
     whole, tally, count = dict.fromkeys(plain, np.zeros(())), Tally(), len(job.zones)
@@ -96,4 +96,5 @@ def gather_totals(work: Work, group: int, scratch: Path) -> Totals:
             if each.fitted
         },
         +tally,
+        [added(f"{index}/by_latitude") for index in scenarios],
     )

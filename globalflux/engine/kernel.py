@@ -6,6 +6,7 @@ from globalflux.core.arrays import Array
 from globalflux.core.notes import Tally
 from globalflux.engine.block_inputs import BlockInputs, read_block
 from globalflux.engine.differences import on_common_land
+from globalflux.engine.latitudes import LatitudeSums
 from globalflux.engine.plan import Block
 from globalflux.engine.scenario_year import ScenarioYear, annual_drivers, weighted_sum
 from globalflux.engine.scenarios import Scenario
@@ -42,12 +43,15 @@ def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output"
     sums, draws = [np.zeros((3, 0, zones))], [np.zeros((len(scenario.draws), 0, zones))]
     covers, moved_km2 = [np.zeros((len(COVERS), 0, zones))], np.zeros(len(scenario.cover.conversions))
     annual_sum, by_climate = np.zeros(len(land_km2)), np.zeros(())
+    latitudes = LatitudeSums(inputs.band, inputs.live, output.work.job.domain.inside.lat)
     for year in inputs.span.split(1):
         if scenario.annual and year.count < 12:
             continue
         this = ScenarioYear(scenario, inputs, year)
         flux = this.daily_flux()
         sums.append(inputs.sums(flux, this.covered))
+        if not scenario.annual:
+            latitudes.add(year, flux, this.covered)
         moved_km2 += this.moved_km2()
         output.write_steps(year, flux)
         if year.count == 12:
@@ -62,7 +66,7 @@ def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output"
             draws.append(np.array([integrate(this.daily_flux(draw)) for draw in scenario.draws]))
     series = {"sums": sums, "draws": draws, "covers": covers}
     joined = {name: np.concatenate(years, axis=1) for name, years in series.items()}
-    output.finish(annual_sum, by_climate=by_climate, moved_km2=moved_km2, **joined)
+    output.finish(annual_sum, by_climate=by_climate, by_latitude=latitudes.by_strip(), moved_km2=moved_km2, **joined)
     return joined["sums"]
 
 

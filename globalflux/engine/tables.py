@@ -12,10 +12,11 @@ from globalflux.core.tasks import Task
 from globalflux.engine import change_tables
 from globalflux.engine.gather import gather_totals, zone_groups
 from globalflux.engine.job import Job
+from globalflux.engine.latitudes import latitude_months
 from globalflux.engine.totals import CLIMATE_TABLE, Totals
 from globalflux.engine.work import Work
 from globalflux.store.archive import reading, writing
-from globalflux.store.staged_run import BELTS_TABLE
+from globalflux.store.staged_run import BELTS_TABLE, LATITUDES_TABLE
 from globalflux.store.tables import write_rows, write_table
 
 
@@ -34,7 +35,7 @@ def _zone_tables(job: Job) -> dict[str, Callable[[Totals], Iterator[pd.DataFrame
 
 
 def table_files(job: Job) -> list[str]:
-    return [*_zone_tables(job), CLIMATE_TABLE, BELTS_TABLE]
+    return [*_zone_tables(job), CLIMATE_TABLE, BELTS_TABLE, LATITUDES_TABLE]
 
 
 def table_tasks(job: Job, work: Task, spans: list[Task], scratch: Path) -> list[Task]:
@@ -53,6 +54,7 @@ def _tabulate(work: Work, group: int, scratch: Path) -> None:
 
 def join_tables(totals: Totals, scratch: Path, folder: Path) -> None:
     write_table(folder / CLIMATE_TABLE, totals.climate())
+    write_table(folder / LATITUDES_TABLE, latitude_months(totals))
     with ExitStack() as stack:
         paths = (scratch / "tables" / f"{group}.npz" for group in range(len(zone_groups(totals.job))))
         groups = [stack.enter_context(reading(path)).file for path in paths]

@@ -33,6 +33,7 @@ class Totals:
     bounds: dict[str, list[Array]]  # for scenarios with draws: of the months and of the years, each (2, steps, zones)
     sampling: dict[str, dict[str, Any]]  # for scenarios from a fit
     tally: Tally
+    by_latitude: list[Array]  # for each scenario: g m-2 x km2, and km2, as (2, calendar months, strips)
 
     def monthly(self) -> Iterator[pd.DataFrame]:
         timeline = self.job.timeline

@@ -1,4 +1,4 @@
-"""The report's sections on NPP, observations, atmospheric CO2 and change through time."""
+"""The report's sections on a run's comparisons, and on its total through time."""
 
 from typing import Any
 
@@ -9,12 +9,11 @@ from globalflux.comparison.npp import MIAMI, NPP_MAPS
 from globalflux.comparison.npp_maps import NPP_MAP_KINDS, ROUGH_BALANCE
 from globalflux.comparison.trend import land_temperature
 from globalflux.core.stats import fit_line
-from globalflux.grid.months import MONTH_NAMES
 from globalflux.models import published_results
-from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, one_to_one, pretty_unit
+from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure
 from globalflux.report.maps import Atlas
-from globalflux.report.page import Picture, Points, Section, Table, columns_tables, frame_table
-from globalflux.store.palette import difference_palette
+from globalflux.report.observations import co2_section, observations_section
+from globalflux.report.page import Picture, Points, Section, columns_tables, frame_table
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
 
@@ -35,7 +34,7 @@ _NPP_MAP_WORDS = {  # under the colour bar, and under the figure
 
 def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
     sections = []
-    for kind, build in (("npp", _npp), ("observations", _observations), ("co2", _co2)):
+    for kind, build in (("npp", _npp), ("observations", observations_section), ("co2", co2_section)):
         if about := result.manifest.get("comparisons", {}).get(kind):
             sections.append(section := build(result, about, gallery))
             section.parts += columns_tables(about.get("tables_read", []))
@@ -191,74 +190,3 @@ def _npp_scatter(zones: pd.DataFrame, lines: pd.DataFrame, title: str, source: s
     axes.set(title=title, xlabel=f"NPP, {source} ({ANNUAL_FLUX})", ylabel=f"Soil respiration ({ANNUAL_FLUX})")
     legend(drawn, axes, 2)
     return gallery.add(drawn, "npp_scatter", "Zone means. The regression leaves out ice and unclassified land.")
-
-
-def _observations(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
-    table, pairs, unit = result.table("skill"), result.table("pairs"), pretty_unit(about["unit"])
-    name = result.main_scenario if result.main_scenario in set(table.scenario) else table.scenario.iloc[0]
-    pairs, whole = pairs[pairs.scenario == name], table[table.zoning == "global"]
-    title = f"{label(name, 22)} against {label(about['source'], 28)}"
-    scatter = one_to_one(pairs.observed.to_numpy(), pairs.modelled.to_numpy(), title, unit)
-    atlas, sites = Atlas(result.summary(), []), pairs.groupby(["latitude", "longitude"], as_index=False).residual.mean()
-    drawn, axes = atlas.draw(
-        None, title, f"Model − observation ({unit})", difference_palette(sites.residual.to_numpy())
-    )
-    colours = atlas.scale.to_rgba(sites.residual.to_numpy())
-    axes.scatter(
-        *atlas.project(sites.longitude.to_numpy(), sites.latitude.to_numpy()),
-        s=13 if len(sites) > 200 else 45,
-        c=colours,
-        edgecolors="#333333",
-        linewidths=0.25,
-    )
-    columns = {"n": "n", "bias": "Bias", "rmse": "RMSE", "r2": "r²", "slope": "Slope", "intercept": "Intercept"}
-    zones = table[(table.scenario == name) & (table.zoning != "global")].nlargest(_MOST_ZONES, "n").sort_index()
-    parts: list[str | Table | Points | list[Picture]] = [
-        f"Each record is set beside the cell that holds its site, in {unit}. Bias is model minus observation, and the "
-        "line is of model on observation. A cell's mean cannot follow the differences among its plots, so expect "
-        "wide scatter.",
-        frame_table("All records", whole, {"scenario": "Scenario"} | columns),
-        [
-            gallery.add(scatter, "observations", "Every matched record."),
-            gallery.add(drawn, "observation_residuals", "Each site's mean residual."),
-        ],
-        frame_table(
-            f"By zone, {name}",
-            zones.assign(zone=zones.zone.str.replace("_", " ")),
-            {"zoning": "Zoning", "zone": "Zone"} | columns,
-            2,
-        ),
-    ]
-    return Section("Against observations", parts)
-
-
-def _co2(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
-    table, pictures = result.table("co2"), []
-    name = result.main_scenario if result.main_scenario in set(table.scenario) else table.scenario.iloc[0]
-    for belt, rows in table[table.scenario == name].sort_values("month", kind="stable").groupby("zone", sort=False):
-        drawn, soil = new_figure(), rows.drop_duplicates("month")
-        axes = drawn.subplots()
-        air = axes.twinx()
-        axes.bar(soil.month, soil.total_pgc, color="#d9b98c", label=f"soil, {label(name, 22)}")
-        for station, own in rows.groupby("station", sort=False):
-            air.plot(
-                own.month,
-                own.co2_anomaly_ppm,
-                marker="o",
-                label=f"air, {label(str(station), 20)} {own.station_years.fillna('').iloc[0]}",
-            )
-        axes.set(
-            title=f"The season in {'the whole domain' if belt == 'all' else belt}",
-            ylabel="Soil respiration (Pg C month⁻¹)",
-        )
-        axes.set_xticks(range(1, 13), MONTH_NAMES)
-        air.set_ylabel("CO₂ about its trend (ppm)")
-        air.spines["right"].set_visible(True)
-        drawn.legend(loc="outside lower center", ncols=2)
-        pictures.append(
-            gallery.add(drawn, f"co2_{belt}", "Soil emissions (bars) and detrended CO₂ in the air (lines).")
-        )
-    text = (
-        "In the north, soils emit most while CO₂ in the air is falling, because plants take up more in the same months."
-    )
-    return Section("Against atmospheric CO₂", [text, pictures])

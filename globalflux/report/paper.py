@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from globalflux.core.stats import fit_line
 from globalflux.core.text import figure
 from globalflux.models import published_results
 from globalflux.report.page import Points, Section, Table
@@ -59,7 +60,8 @@ def paper_section(result: StagedRun, means: pd.DataFrame) -> list[Section]:
             for biome, row in published_results.TABLE_2.items()
         ]
         section.parts += [
-            Table("Biome means (Table 2), g C per m² per year; A and B with wetlands", ["Biome", *headings], rows)
+            Table("Biome means (Table 2), g C per m² per year; A and B with wetlands", ["Biome", *headings], rows),
+            _against_casa(biomes, columns),
         ]
     used = (
         " ".join(result.manifest["inputs"].values()),
@@ -75,6 +77,18 @@ def paper_section(result: StagedRun, means: pd.DataFrame) -> list[Section]:
     ]
     section.parts += ["Why they differ:", Points(reasons)]
     return [section]
+
+
+def _against_casa(biomes: pd.Series, columns: list[tuple[int, str]]) -> Table:
+    """`columns` are Table 2's, each with the run's scenario that answers to it."""
+    paper, rows = pd.DataFrame(published_results.TABLE_2).T, []
+    for column, name in columns:
+        for whose, means in (("this run", biomes[name].dropna()), ("the paper", paper[column])):
+            line = fit_line(paper[0][means.index].to_numpy(), means.to_numpy())
+            numbers = (figure(each, 3) for each in (line.slope, line.intercept, line.r2))
+            rows.append([name, whose, str(len(means)), *numbers])
+    headings = ["Scenario", "Means of", "Biomes", "Slope", "Intercept", "r²"]
+    return Table("Those means regressed on the paper's CASA NPP", headings, rows, 2)
 
 
 def _effects(result: StagedRun) -> list[Table]:

@@ -7,16 +7,15 @@ import pandas as pd
 
 from globalflux.comparison.trend import LEAST_YEARS
 from globalflux.core.text import figure, with_interval
-from globalflux.grid.months import MONTH_NAMES
-from globalflux.raster.zones.belts import BELTS
 from globalflux.report.comparisons import comparison_sections, through_time
 from globalflux.report.differences import differences_section
 from globalflux.report.drivers import drivers_sections
-from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure, style
+from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, style
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Points, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
+from globalflux.report.season import season_section
 from globalflux.report.trends import periods_section, trends_section
 from globalflux.report.zones import zones_section
 from globalflux.store.change import HELD_LEVEL, RAIN_CLIMATOLOGY
@@ -35,11 +34,11 @@ def write_run_report(result: StagedRun, folder: Path) -> None:
     with style():
         if means.empty:
             sections = [Section("Totals", ["The run has no whole year, so it has no annual totals: see monthly.csv."])]
-            sections += _season(result, gallery)
+            sections += season_section(result, gallery)
         else:
             atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
             sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery)), *paper_section(result, means)]
-            sections += [*_season(result, gallery), zones_section(result, means, shown, atlas, gallery)]
+            sections += [*season_section(result, gallery), zones_section(result, means, shown, atlas, gallery)]
             sections += differences_section(result, gallery) + _change_sections(result, shown, gallery)
         sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
     write_page(
@@ -107,29 +106,6 @@ def _totals(result: StagedRun, means: pd.DataFrame, maps: list[Picture]) -> Sect
     if len(maps) < len(rows):
         section.parts.append(f"Maps and zone tables show {len(maps)} of the {len(rows)} scenarios; annual.csv has all.")
     return section
-
-
-def _season(result: StagedRun, gallery: Gallery) -> list[Section]:
-    belts = result.belts[(result.belts.zoning == "latitude") & (result.belts.area_km2 > 0)]
-    if belts.empty:
-        return []
-    name = result.main_scenario if result.main_scenario in set(belts.scenario) else belts.scenario.iloc[0]
-    season = belts[belts.scenario == name].groupby(["zone", "month"])[["total_pgc", "mean_gc_m2"]].mean()
-    pictures = []
-    for column, unit, stem in (("total_pgc", "Pg C month⁻¹", "total"), ("mean_gc_m2", "g C m⁻² month⁻¹", "mean")):
-        drawn = new_figure()
-        axes = drawn.subplots()
-        for index, belt in enumerate(BELTS):
-            if belt in season.index:
-                values = season.loc[belt, column]
-                axes.plot(
-                    values.index, values, "o-" if index < 3 else "s--", color=f"C{index}", markersize=4, label=belt
-                )
-        axes.set(title=f"The season by latitude, {label(name)}", ylabel=f"Soil respiration ({unit})", ylim=(0, None))
-        axes.set_xticks(range(1, 13), MONTH_NAMES)
-        legend(drawn, axes)
-        pictures.append(gallery.add(drawn, f"season_{stem}", f"Each 30-degree belt's {stem}, by month."))
-    return [Section("The season", [pictures])]
 
 
 def inputs_section(result: StagedRun) -> Section:

@@ -12,6 +12,7 @@ from globalflux.store.result import Result
 from globalflux.store.summary import SUMMARY, Summary
 
 BELTS_TABLE = "support/monthly_belts.csv"
+LATITUDES_TABLE = "latitude_months.csv"
 
 
 class StagedRun(Result):

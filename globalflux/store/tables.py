@@ -11,7 +11,7 @@ import pandas as pd
 _ROWS_AT_ONCE = 20_000
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_NUMBER = re.compile(r" *(-\d+|[-+]\d*[.,]\d+)([eE][-+]?\d+)? *")
 _NAME_COLUMN = re.compile(
     r"scenario|against|zoning|zone(_.*)?|site|(other_)?group|station(_years)?|npp_source|plot|chamber|period|difference"
     r"|computed_as"

@@ -24,6 +24,7 @@ class Body:
     lines: Array  # each row's line in the file
     columns: list[str] = field(repr=False)  # joined, since a million small strings take ten times the room
     left_out: Counter[str]  # by a reason that can follow "where"
+    without_values: dict[int, list[str]] = field(default_factory=dict)  # by line: full rows that passed for notes
 
     def cells(self, column: int, most: int = -1) -> list[str]:
         """A column's cells, or only so many of its first."""
@@ -57,12 +58,12 @@ def collect(name: str, heading: Heading, rows: Iterator[Row], delimiter: str, no
                 del waiting[:_ROWS_AT_ONCE]
     if any(map(_is_reading, waiting)):
         while not _is_reading(waiting[-1]):
-            sieve.left_out[COMMENTED if is_comment(waiting.pop()) else _NOTE] += 1
-            lines.pop()
+            sieve.leave_out(lines.pop(), row := waiting.pop(), COMMENTED if is_comment(row) else _NOTE)
     _store(waiting, portions)
     if sieve.short:
         notes.warn(f"{name}: lines {listing(sieve.short, 5)} end early; their last cells count as missing.")
-    return Body(np.array(lines, int), [JOINT.join(portions.pop(0)) for _ in range(width)], sieve.left_out)
+    columns = [JOINT.join(portions.pop(0)) for _ in range(width)]
+    return Body(np.array(lines, int), columns, sieve.left_out, sieve.without_values)
 
 
 def _is_reading(row: list[str]) -> bool:
@@ -87,6 +88,7 @@ class _Sieve:
         self.name, self.width, self.delimiter = name, len(heading.headers), delimiter
         self.heading = {_key(row) for row in heading.rows if not is_comment(row) or len(row) == self.width}
         self.short: list[int] = []
+        self.without_values: dict[int, list[str]] = {}
         above = [row for row in heading.above if not is_comment(row) and sum(map(is_value, row)) > self.width / 2]
         self.left_out = Counter("the row stands above the header" for _ in above)
         self.heading -= {_key(row) for row in above}
@@ -95,7 +97,7 @@ class _Sieve:
         if not filled(row):
             return False
         if reason := self._reason(row):
-            self.left_out[reason] += 1
+            self.leave_out(line, row, reason)
             return False
         if self.delimiter and filled(row[self.width :]):
             raise InputError(
@@ -105,6 +107,11 @@ class _Sieve:
         if self.delimiter and len(row) < self.width:
             self.short.append(line)
         return True
+
+    def leave_out(self, line: int, row: list[str], reason: str) -> None:
+        self.left_out[reason] += 1
+        if reason == _NOTE and (len(row) == self.width or not self.delimiter):
+            self.without_values[line] = (row + [""] * self.width)[: self.width]
 
     def _reason(self, row: list[str]) -> str | None:
         is_text = not has_value(row)

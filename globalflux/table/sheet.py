@@ -45,6 +45,11 @@ class Sheet:
         """The file's rows that are no readings, by a reason that can follow "where"."""
         return dict(self._body.left_out)
 
+    @property
+    def without_values(self) -> dict[int, list[str]]:
+        """Of those, the ones that have the table's columns but only text, by their lines."""
+        return self._body.without_values
+
     @cached_property
     def sample(self) -> list[list[str]]:
         """The first rows."""
