@@ -16,7 +16,7 @@ from globalflux.field.cumulative import shared_days, split_sums
 from globalflux.field.design import Design
 from globalflux.field.fit.method import Given, fit_group, make_methods
 from globalflux.field.fit.rows import Rows, driver_values, require_logarithm, unsuitable
-from globalflux.field.leaf_area import leaf_area_of_rows
+from globalflux.field.leaf_area import interpolate_leaf_area
 from globalflux.models import find_model
 from globalflux.models.fit_file import is_fit_file
 from globalflux.recipe.models import ModelsLike, read_models
@@ -54,10 +54,11 @@ def attribute(
     design, measured = Design(records), parameters is None or records.has("flux")
     if measured and (problem := unsuitable(chosen, records)):
         raise problem
-    records.require(*(name for name in chosen.drivers if name != "lai"), *["flux"] * (parameters is None))
+    records.require(*["flux"] * (parameters is None))
+    if "lai" in chosen.drivers:
+        interpolate_leaf_area(design)
+    records.require(*chosen.drivers)
     drivers = {name: driver_values(records, name, chosen.annual) for name in chosen.drivers}
-    if "lai" in drivers:
-        drivers["lai"] = leaf_area_of_rows(design, None)
     flux = records.values("flux") if measured else np.full(len(records.kept), np.nan)
     if parameters is None:
         require_logarithm(records, [chosen])

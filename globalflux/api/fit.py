@@ -7,19 +7,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from globalflux.api._site_fits import add_site_tables
 from globalflux.api._staging import StagedResults, staged_results
 from globalflux.core import limits
 from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.core.progress import progress_bar
 from globalflux.errors import InputError, listing
+from globalflux.field.averaging import weighted_by_zone
 from globalflux.field.design import Design
 from globalflux.field.fit import palmroth
 from globalflux.field.fit.method import Given, Method, Outcome, fit_group, make_methods, resample
-from globalflux.field.fit.residuals import residual_structure
+from globalflux.field.fit.residuals import Order, read_order, residual_structure
 from globalflux.field.fit.results import fits_table, parameters_table, write_fit_files
 from globalflux.field.fit.rows import Rows, all_rows, require_logarithm, unsuitable
 from globalflux.field.fit.solve import Undetermined
+from globalflux.field.leaf_area import interpolate_leaf_area, supply_curve
 from globalflux.models import CATALOGUE, Model, find_models
 from globalflux.models.catalogue import all_models
 from globalflux.recipe.models import ModelsLike, read_models
@@ -46,6 +49,8 @@ def fit(
     two_stage: bool = False,
     rain_pulse: bool = False,
     residuals: bool = False,
+    arima: str | Sequence[int] | None = None,
+    lai_curve: tuple[float, float] | None = None,
     progress: bool = False,
 ) -> CommandResult:
     """Fit one model, several, or `all` that the table's columns allow, on the same rows.
@@ -53,7 +58,8 @@ def fit(
     `fix` holds parameters at values, and `free` releases those that a model holds by default. With `parameters` (a
     published set's name, a fit file or values) the models are scored and not fitted. `validate_by` names the column
     whose blocks are held out in validation and resampled in the `bootstrap`. `two_stage` and `rain_pulse` are
-    Palmroth's. `residuals` adds their structure through time.
+    Palmroth's. `residuals` adds their structure through time, with an ARIMA of the order `arima` if that is given.
+    `lai_curve` is the day of the burn and the peak leaf area.
     `models` is a file or mapping of your own equations, as in a recipe.
     The result's `table("fits")` and `table("parameters")` are DataFrames.
     """
@@ -67,13 +73,19 @@ def fit(
             "--parameters scores without fitting, so nothing can be validated, resampled or staged.\n"
             "Leave out one or the other."
         )
+    order, residuals = read_order(arima), residuals or arima is not None
     notes = Notes()
     records = Records(table, choices, notes)
+    design = Design(records)
+    if lai_curve:
+        supply_curve(design, lai_curve)
     chosen = _choose_models(model, read_models(models, parameters), records)
+    if lai_curve and not any("lai" in each.drivers for each in chosen):
+        raise InputError("--lai-curve gives leaf area, which no chosen model uses.\nAdd norman-lai to --model.")
     if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in chosen:
         raise InputError("--two-stage and --rain-pulse are for the model palmroth.\nAdd it to --model.")
     rows, groups = _usable_rows(
-        records, chosen, validate_by, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse
+        design, chosen, validate_by, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse
     )
     chosen = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in chosen]
     methods = make_methods(chosen, fix or {}, free, parameters, two_stage)
@@ -96,6 +108,8 @@ def fit(
         "two_stage": two_stage,
         "rain_pulse": rain_pulse,
         "residuals": residuals,
+        "arima": order,
+        "lai_curve": lai_curve,
     }
     with staged_results("fit", "Fits of soil respiration", records, out, options) as results:
         outcomes = []
@@ -115,18 +129,24 @@ def fit(
         if parameters is None:  # a score must not replace a fit that a recipe rests on
             write_fit_files(outcomes, records.name, results.folder)
         results.sections += fit_sections(outcomes, *tables, validate_by, results.gallery)
+        fits = list(zip(methods * len(groups), outcomes, strict=True))
+        add_site_tables(fits, design, results, notes)
         if residuals:
-            _add_residuals(list(zip(methods * len(groups), outcomes, strict=True)), results, notes)
+            _add_residuals(fits, order, results, notes)
     return results.published
 
 
-def _add_residuals(fits: list[tuple[Method, Outcome]], results: StagedResults, notes: Notes) -> None:
-    found = []
+def _add_residuals(
+    fits: list[tuple[Method, Outcome]], order: Order | None, results: StagedResults, notes: Notes
+) -> None:
+    found, cause = [], ""
     for method, outcome in fits:
         try:
-            found += [(outcome, residual_structure(method, outcome))] if outcome.solution else []
+            found += [(outcome, residual_structure(method, outcome, order))] if outcome.solution else []
         except Undetermined as reason:
-            notes.warn(f"The residuals of {outcome.name} are not analysed: {reason}.")
+            notes.warn(f"The residuals of {outcome.name} are not analysed: {(cause := str(reason))}.")
+    if order and not found:
+        raise InputError(f"--arima cannot be fitted: {cause}.\nGive a longer record, or a smaller order.")
     if not found:
         return
     owners = [{"model": outcome.model.name, "group": outcome.group} for outcome, _ in found]
@@ -159,11 +179,14 @@ def _choose_models(names: str | Sequence[str], own: list[Model], records: Record
 
 
 def _usable_rows(
-    records: Records, models: list[Model], validate_by: str | None, *, timed: bool, rain_pulse: bool
+    design: Design, models: list[Model], validate_by: str | None, *, timed: bool, rain_pulse: bool
 ) -> tuple[Rows, dict[str, np.ndarray]]:
     """All rows, and for each group those that every model can use."""
-    design = Design(records)
-    records.require("flux", *dict.fromkeys(name for model in models for name in model.drivers), *["time"] * timed)
+    records = design.records
+    records.require("flux")
+    if any("lai" in model.drivers for model in models):
+        interpolate_leaf_area(design)
+    records.require(*dict.fromkeys(name for model in models for name in model.drivers), *["time"] * timed)
     rows = all_rows(records, models)
     require_logarithm(records, models)
     if timed:
@@ -174,5 +197,6 @@ def _usable_rows(
         blocks = records.labels_of(validate_by)
         records.drop(np.asarray(blocks.isin(["", "NaT"])), f"{validate_by} is empty")
         rows.marks["block"] = blocks.codes
+    rows = weighted_by_zone(rows, design)
     records.account()
     return rows, design.members()

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import globalflux
 from globalflux.cli.options import Chosen, Fix, Given, Models, Out, Table, numbers, point_to, with_table_flags
+from globalflux.cli.sites import LaiCurve, burn_and_peak, print_extra
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
 
@@ -56,6 +57,9 @@ def compare(
         table = result.table("skill").query("zoning == 'global'")
         say(f"Against observations, in {table.unit.iloc[0]}\n")
         print_frame(table, {name: name for name in ("scenario", "n", "bias", "rmse", "r2", "slope", "intercept")})
+        say("The other way, observed on model, with standard errors and the p of a slope of 1 and an intercept of 0\n")
+        tests = ("slope", "slope_se", "p_slope_1", "intercept", "intercept_se", "p_intercept_0")
+        print_frame(table, {"scenario": "scenario"} | {f"observed_on_model_{name}": name for name in tests})
     point_to(run)
 
 
@@ -76,6 +80,8 @@ def fit(
     two_stage: Annotated[bool, Option("--two-stage", help="Fit palmroth in the paper's two stages.")] = False,
     rain_pulse: Annotated[bool, Option("--rain-pulse", help="Add palmroth's pulse after rain on dry soil.")] = False,
     residuals: Annotated[bool, Option("--residuals", help="Add the residuals' ACF, PACF, spectrum and ARIMA.")] = False,
+    arima: Annotated[str | None, Option(metavar="P,D,Q", help="As --residuals, with this ARIMA order.")] = None,
+    lai_curve: LaiCurve = None,
     *,
     choices: Chosen,
 ) -> None:
@@ -91,6 +97,8 @@ def fit(
         "seed": seed,
         "two_stage": two_stage,
         "rain_pulse": rain_pulse,
+        "arima": arima,
+        "lai_curve": burn_and_peak(lai_curve),
     }
     result = globalflux.fit(table, model, out, models=models, residuals=residuals, progress=True, **options)
     fits = result.table("fits")
@@ -111,4 +119,8 @@ def fit(
         },
         3,
     )
+    print_extra(result, "f_test", "Shared against separate parameters, with rows taken as independent", 2)
+    print_extra(result, "chamber_parameters", "Each chamber on moist soil", 3)
+    print_extra(result, "daily_scores", "Against daily means", 1)
+    print_extra(result, "residuals", "Residuals through time", 2, "step_hours", "gap_steps", "aic", "order")
     point_to(out)

@@ -48,17 +48,19 @@ class LeafArea:
         return found.by_visit(BRIEF_VISIT)
 
 
-def leaf_area_of_rows(design: Design, curve: Curve | None) -> Array:
-    """A row's own value stays, unless there is a curve. Rows that are left without one are dropped."""
-    records = design.records
-    if curve:
-        records.require("time")
-        records.notes.assume(f"LAI rises from 0 on day {curve[0]:g} to {curve[1]:g} on day {PEAK_DAY}, and then falls.")
-        return np.where(records.kept, lai_curve(np.nan_to_num(design.days), *curve), np.nan)
-    values = records.values("lai").copy()
+def supply_curve(design: Design, curve: Curve) -> None:
+    check_curve(curve)
+    design.records.require("time")
+    design.records.supply("lai", lai_curve(np.nan_to_num(design.days), *curve), "--lai-curve")
+
+
+def interpolate_leaf_area(design: Design) -> None:
+    """For the kept rows that have none of their own."""
+    records, values = design.records, design.records.values("lai").copy()
     if not np.isnan(values[records.kept]).any() or not design.is_dated:
-        records.require("lai")
-        return values
+        return
+    if impossible := np.count_nonzero(records.measure("lai").impossible & records.selected):
+        records.notes.warn(f"{records.name}: {impossible:,} impossible values of lai are left out.")
     lacking, leaves = np.flatnonzero(records.kept & np.isnan(values) & ~np.isnan(design.days)), LeafArea(design)
     for at in pd.Series(lacking).groupby(design.chambers[lacking]).indices.values():
         values[lacking[at]] = leaves.series(lacking[at[0]]).at(design.days[lacking[at]])
@@ -66,5 +68,4 @@ def leaf_area_of_rows(design: Design, curve: Curve | None) -> Array:
         f"LAI is interpolated in time for {np.count_nonzero(~np.isnan(values[lacking])):,} rows, from the readings of "
         "their chamber, plot or group. Before the first and after the last, it is held."
     )
-    records.drop(np.isnan(values), "lai is missing")
-    return values
+    records.supply("lai", values, "interpolated")

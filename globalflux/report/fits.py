@@ -145,4 +145,6 @@ def residual_section(summary: pd.DataFrame, found: list[tuple[Outcome, Structure
         f"The model and the ARIMA are fitted without the last {HELD_OUT:.0%} of the steps, and judged on those. The "
         "ARIMA forecasts one step ahead from the readings before, so its gain does not carry into a long gap."
     )
-    return Section("Residuals through time", [frame_table("ARIMA, chosen by AIC", summary, columns, 2), text, pictures])
+    return Section(
+        "Residuals through time", [frame_table(f"ARIMA, {summary.order[0]}", summary, columns, 2), text, pictures]
+    )

@@ -15,7 +15,7 @@ from globalflux.table.records import Records
 class Rows:
     flux: Array  # g C m-2 a day
     drivers: dict[str, Array]
-    weights: Array  # how often a bootstrap drew the row
+    weights: Array  # by the design, times how often a bootstrap drew the row
     marks: dict[str, Array] = field(default_factory=dict)  # time, chamber, block
 
     def __len__(self) -> int:
@@ -26,7 +26,7 @@ class Rows:
         return Rows(self.flux[index], drivers, self.weights[index], marks)
 
     def weighted(self, weights: Array) -> "Rows":
-        return replace(self, weights=weights)[weights > 0]
+        return replace(self, weights=self.weights * weights)[weights > 0]
 
     def observed(self, model: Model) -> Array:
         """The flux in a model's own unit."""
