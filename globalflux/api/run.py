@@ -19,6 +19,7 @@ from globalflux.core.redaction import errors_without_secrets
 from globalflux.core.tasks import Runner
 from globalflux.engine.cluster import choose_target, connect
 from globalflux.engine.cluster.profile import Profile
+from globalflux.engine.input_table import input_table
 from globalflux.engine.job import Job, prepare_job
 from globalflux.engine.manifest import describe_run, run_identity
 from globalflux.engine.outputs import Outputs, note_outputs, output_files
@@ -98,6 +99,8 @@ def _run_one(
     quiet: bool = False,
 ) -> Result:
     opener, job, plan = prepare(checked, block_size, quiet=quiet)
+    if not quiet:
+        log.info("%s", input_table(job), extra={"label": "run"})
     comparisons = prepare_comparisons(checked.compare or Compare())
     identity = run_identity(checked, opener.fingerprints)
     require_usable_path(out, job.formats or job.change.trend_formats)

@@ -8,7 +8,7 @@ from typing import Any
 
 from globalflux.core.notes import log
 from globalflux.core.redaction import without_secrets
-from globalflux.core.text import cell_text
+from globalflux.core.text import cell_text, table_lines
 
 
 def _harmless(text: str) -> str:
@@ -39,12 +39,7 @@ def show_notes() -> None:
 
 
 def print_table(headings: list[str], rows: Iterable[list[str]], text_columns: int = 1) -> None:
-    """The first columns are text and align left; the rest are numbers. Nothing is cut to fit."""
-    lines = [headings, *([_harmless(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in (lines[0], ["-" * width for width in widths], *lines[1:]):
-        cells = (cell.ljust(widths[n]) if n < text_columns else cell.rjust(widths[n]) for n, cell in enumerate(line))
-        print("  ".join(cells).rstrip())
+    print("\n".join(table_lines(headings, [[_harmless(cell) for cell in row] for row in rows], text_columns)))
 
 
 def print_frame(frame: Any, headings: Mapping[str, str], text_columns: int = 1, most: int = 40) -> None:

@@ -39,6 +39,10 @@ class Notes:
     def assume(self, text: str) -> None:
         self._add(text, self.assumptions, logging.INFO)
 
+    def record(self, text: str) -> None:
+        """An assumption for run.json and the report, which the terminal leaves to its table of inputs."""
+        self._add(text, self.assumptions, logging.DEBUG)
+
     def warn(self, text: str) -> None:
         self._add(text, self.warnings, logging.WARNING)
 

@@ -96,3 +96,14 @@ def with_interval(row: Any, digits: int = 4) -> str:
     """A row's total, and its interval if it has one."""
     low, high = (getattr(row, f"total_pgc_{end}", math.nan) for end in ("low", "high"))
     return figure(row.total_pgc, digits) + f" ({figure(low, digits)} to {figure(high, digits)})" * math.isfinite(low)
+
+
+def table_lines(headings: list[str], rows: list[list[str]], text_columns: int = 1) -> list[str]:
+    """The first columns are text and align left; the rest are numbers. Nothing is cut to fit."""
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(widths[n]) if n < text_columns else cell.rjust(widths[n]) for n, cell in enumerate(line)
+        ).rstrip()
+        for line in (headings, ["-" * width for width in widths], *rows)
+    ]

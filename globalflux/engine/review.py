@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from globalflux.core.arrays import ratio
+from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Notes
 from globalflux.core.quantities import TABLE_QUANTITIES
 from globalflux.engine.fixed_maps import NO_SHARE
@@ -11,6 +11,7 @@ from globalflux.errors import InputError, listing
 from globalflux.grid.months import month_label
 from globalflux.raster.checks.sample import CONTINENTAL_KM2
 from globalflux.raster.checks.units import judge_precipitation
+from globalflux.raster.inputs import builtin_origin
 
 _JUMP_DEGREES = 5
 _USUAL_MEAN_FLUX = 15  # g C m-2 a day, at most
@@ -18,9 +19,7 @@ _ODD = 8  # times wetter or drier than usual; a slip between days and months is 
 
 
 def review(totals: Totals, notes: Notes) -> None:
-    for sentence, count in totals.tally.items():
-        routine = NO_SHARE in sentence or "a hair" in sentence
-        (notes.assume if routine else notes.warn)(f"{count:,}".join(sentence.rsplit("{}", 1)))
+    review_tally(totals, notes)
     _review_coverage(totals, notes)
     _review_conversions(totals, notes)
     for name, sampling in totals.sampling.items():
@@ -33,6 +32,16 @@ def review(totals: Totals, notes: Notes) -> None:
         _review_precipitation(totals, notes)
     if "temperature" in totals.land_sums:
         _review_temperature(totals, notes)
+
+
+def review_tally(totals: Totals, notes: Notes) -> None:
+    job = totals.job
+    ours = [key for key, share in job.shares.items() if all(map(builtin_origin, share.layers + job.land.layers))]
+    for sentence, count in totals.tally.items():
+        routine = NO_SHARE in sentence or "a hair" in sentence
+        expected = NO_SHARE in sentence and sentence.partition(": ")[0] in ours  # our own maps' coasts differ a little
+        note = notes.record if expected else notes.assume if routine else notes.warn
+        note(f"{count:,}".join(sentence.rsplit("{}", 1)))
 
 
 def _review_coverage(totals: Totals, notes: Notes) -> None:
@@ -54,17 +63,19 @@ def _review_coverage(totals: Totals, notes: Notes) -> None:
             if not mean <= TABLE_QUANTITIES["flux"].highest:
                 raise InputError(f"{doubt}\n{mend}")
             notes.warn(f"{doubt} {mend}")
-        if scenario.annual:
-            continue
-        if (share := missing.min() / (area + missing).max()) > 0.005:
-            notes.warn(
-                f"{missing.min():,.0f} km2 of land ({share:.1%}) have no climate data and are not in the totals."
-            )
-        if (thin := timeline.months[area < 0.98 * area.max()]).size:
-            months = listing((month_label(month, timeline.climatology) for month in thin), 8)
-            notes.warn(
-                f"Some land has data in other months but not in {months}; totals there are too low (see missing_km2)."
-            )
+        if not scenario.annual:
+            review_gaps(area, missing, timeline.months, timeline.climatology, "climate data", notes)
+
+
+def review_gaps(area: Array, missing: Array, months: Array, climatology: bool, lacking: str, notes: Notes) -> None:
+    """From the km2 with data and without, in the steps that start in these months."""
+    if (share := missing.min() / (area + missing).max()) > 0.005:
+        notes.warn(f"{missing.min():,.0f} km2 of land ({share:.1%}) have no {lacking} and are not in the totals.")
+    if (thin := months[area < 0.98 * area.max()]).size:
+        labels = listing((month_label(month, climatology) for month in thin), 8)
+        notes.warn(
+            f"Some land has data in other months but not in {labels}; totals there are too low (see missing_km2)."
+        )
 
 
 def _review_conversions(totals: Totals, notes: Notes) -> None:

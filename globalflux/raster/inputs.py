@@ -34,6 +34,12 @@ _BUILTIN = {
 }
 
 
+def builtin_origin(layer: Layer) -> str | None:
+    """Where a layer comes from, if it is built in."""
+    origins = {(f"builtin:{file}", variable): origin for file, variable, origin in _BUILTIN.values()}
+    return origins.get((layer.name, layer.variable))
+
+
 @dataclass(frozen=True, eq=False)
 class Input:
     key: str
@@ -152,7 +158,7 @@ class Opener:
             file_name, variable, description = _BUILTIN[wanted]
             name, source = f"builtin:{file_name}", source.model_copy(update={"variable": variable})
             self.remember(origins := [File(name, str(BUILTIN_FOLDER / file_name))])
-            self.notes.assume(f"The built-in {variable.replace('_', ' ')} is used: {description}.")
+            self.notes.record(f"The built-in {variable.replace('_', ' ')} is used: {description}.")
         else:
             patterns = source.path if isinstance(source.path, list) else [source.path]
             name = without_secrets(", ".join(patterns))

@@ -19,6 +19,7 @@ from globalflux.ensemble.subjects import Subject, subjects_of
 from globalflux.report.ensemble_figures import hatched_map, member_lines
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, style
 from globalflux.report.maps import Atlas
+from globalflux.report.methods import methods_section
 from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
 from globalflux.report.run import inputs_section
 from globalflux.store.change import level_caveat
@@ -41,6 +42,7 @@ def write_ensemble_report(result: StagedRun, members: Mapping[str, Result], fold
     leading, closing = notes_sections(manifest["assumptions"], manifest["warnings"])
     with style():
         sections = [report.totals(), *report.change(), *report.differences(), report.member_list()]
+    sections.append(methods_section(result))
     subtitle = f"An ensemble of {len(members)}. Maps have {manifest['grid']}. Soil respiration includes roots."
     write_page(folder, manifest["recipe"]["title"], subtitle, [*leading, *sections, *closing, inputs_section(result)])
 

@@ -12,6 +12,7 @@ from globalflux.report.differences import differences_section
 from globalflux.report.drivers import drivers_sections
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, style
 from globalflux.report.maps import Atlas
+from globalflux.report.methods import methods_section, scenario_changes
 from globalflux.report.page import Picture, Points, Section, Table, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
@@ -42,7 +43,10 @@ def write_run_report(result: StagedRun, folder: Path) -> None:
             sections += differences_section(result, gallery) + _change_sections(result, shown, gallery)
         sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
     write_page(
-        folder, manifest["recipe"]["title"], _subtitle(result), leading + sections + closing + [inputs_section(result)]
+        folder,
+        manifest["recipe"]["title"],
+        _subtitle(result),
+        leading + sections + [methods_section(result), *closing, inputs_section(result)],
     )
 
 
@@ -114,7 +118,7 @@ def inputs_section(result: StagedRun) -> Section:
     for name, scenario in result.manifest["scenarios"].items():
         written = result.manifest["recipe"]["scenarios"][name]
         settings = [f"{key} {value:.5g}" for key, value in scenario["parameters"].items()]
-        settings += _changes(written)
+        settings += scenario_changes(written)
         scenarios.append([name, scenario["model"], ", ".join(settings)])
     section = Section("Inputs", [Table("As they were read", ["Key", "Input"], inputs, 2)])
     section.parts += [
@@ -136,26 +140,3 @@ def _credits(manifest: dict[str, Any]) -> list[str]:
             "Government Licence. Cite Harris et al. (2020), Scientific Data 7, 109, doi:10.1038/s41597-020-0453-3."
         )
     return credits
-
-
-def _changes(written: dict[str, Any]) -> list[str]:
-    """What a scenario of the recipe does to the land and the climate, in words."""
-    changes = (
-        ["blended with the disturbed set"]
-        if written.get("disturbed_fraction") is not None or written.get("convert")
-        else []
-    )
-    for step in written.get("convert") or ():
-        share = f"{step['share']:g}" if isinstance(step["share"], float) else "a mapped share"
-        places = " and ".join(" or ".join(zones) for zones in step["in"].values())
-        years = " from {} to {}".format(*step["over"]) if step.get("over") else ""
-        changes.append(f"{share} of {step['from']} land becomes {step['to']}{f' in {places}' if places else ''}{years}")
-    if (warming := written["temperature_change"]) != 0:
-        changes.append(
-            f"temperature {warming:+g} °C" if isinstance(warming, float) else "temperature changed as listed above"
-        )
-    if (factor := written["precipitation_factor"]) != 1:
-        changes.append(
-            f"precipitation × {factor:g}" if isinstance(factor, float) else "precipitation changed as listed above"
-        )
-    return changes + [f"{name.replace('_', ' ')} held at its monthly means" for name in written.get("hold") or ()]

@@ -1,0 +1,194 @@
+"""A methods paragraph for exactly what a run used, with its references, to paste into a paper."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from globalflux.core.references import BIBLIOGRAPHY, cited_in
+from globalflux.models import CATALOGUE
+from globalflux.report.page import Points, Section
+from globalflux.store.staged_run import StagedRun
+
+_ERA5 = "the 2000–2025 mean of ERA5 (Hersbach et al., 2020)"
+_MODIS = "MODIS land cover for 2019 (Friedl & Sulla-Menashe, 2015)"
+_BUILT_IN = {
+    "builtin:climate.nc": _ERA5,
+    "builtin:land.nc": "GLOBE (Hastings & Dunbar, 1999)",
+    "builtin:cover.nc": _MODIS,
+    "builtin:countries.nc": "Natural Earth",
+}
+_FILES = re.compile(r"'[^']*' of (.+?)(?: \(\d+ files\))?(?:, in |; )")
+_MOST_SCENARIOS = 12
+
+Manifest = dict[str, Any]
+
+
+def methods_section(result: StagedRun) -> Section:
+    text = methods_paragraph(result)
+    advice = "This describes the run, and may be pasted into a paper. Where it names a file, cite that data set."
+    return Section("Methods and references", [advice, text, Points(cited_in(text))])
+
+
+def methods_paragraph(result: StagedRun) -> str:
+    manifest = result.manifest
+    steps = (_models(manifest), _inputs(manifest), _scenarios(manifest), _totals(manifest), _analyses(result))
+    return " ".join(sentence for sentences in steps for sentence in sentences)
+
+
+def _and(words: list[str]) -> str:
+    words = list(dict.fromkeys(words))
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _models(manifest: Manifest) -> Iterator[str]:
+    scenarios = manifest["scenarios"].values()
+    names = list(dict.fromkeys(each["model"] for each in scenarios))
+    by_source: dict[str, list[str]] = {}
+    for name in names:
+        by_source.setdefault(_source(name, manifest), []).append(name)
+    models = [f"model{'s' * (len(own) > 1)} {_and(own)}{source}" for source, own in by_source.items()]
+    yield f"We computed soil respiration, roots included, with globalflux {manifest['version']}, using {_and(models)}."
+    if wet := [f"{each['model']} by {each['wetland_model']}" for each in scenarios if each.get("wetland_model")]:
+        yield f"Where wetlands were included, we replaced model {_and(wet)} on them (Raich & Potter, 1995)."
+    if {"A", "B", "C", "D", "aridity"} & set(names):
+        yield "As in Raich & Potter (1995), the flux was zero below −13.3 °C, and temperature was capped at 33.5 °C."
+    if "aridity" in names:
+        yield "Aridity was precipitation over the potential evapotranspiration of Thornthwaite & Mather (1957)."
+
+
+def _source(name: str, manifest: Manifest) -> str:
+    typed = [
+        each["definition"] for each in manifest["scenarios"].values() if each["model"] == name and "definition" in each
+    ]
+    if own := next(iter(typed), None) or manifest["recipe"].get("models", {}).get(name):
+        return f" ({' '.join(own['equation'].split())}, in {own['units']})"
+    if name not in CATALOGUE or CATALOGUE[name].own:
+        return " (our own)"
+    if "Hashimoto" in (source := CATALOGUE[name].source):
+        return " after Hashimoto et al. (2015)"
+    return next((f" of {work}" for work in sorted(BIBLIOGRAPHY, key=source.find) if work in source), "")
+
+
+def _origin(described: str) -> str:
+    """From an input as run.json describes it."""
+    if not (files := _FILES.findall(described)):
+        return "a constant " + described.removesuffix(" everywhere") if "everywhere" in described else "a map"
+    return _and([_named(each) for names in files for each in names.split(", ")])
+
+
+def _named(path: str) -> str:
+    name = re.split(r"[/\\]", path.partition("?")[0] if "://" in path else path)[-1]
+    if version := re.match(r"cru_ts(4\.\d+)", name):
+        return f"CRU TS {version[1]} (Harris et al., 2020)"
+    return _BUILT_IN.get(path, name)
+
+
+def _inputs(manifest: Manifest) -> Iterator[str]:
+    inputs, recipe = manifest["inputs"], manifest["recipe"]
+    if members := list(manifest.get("members", ())):
+        yield f"The climate came from each of {len(members)} members: {_and(members)}."
+    by_origin: dict[str, list[str]] = {}
+    for key, described in inputs.items():
+        if key.startswith("inputs.") and not (key == "inputs.wetland_fraction" and described.startswith("0 ")):
+            by_origin.setdefault(_origin(described), []).append(key.removeprefix("inputs.").replace("_", " "))
+    if by_origin:
+        taken = [
+            f"{_and(names)} {'as' if o.startswith('a constant') else 'from'} {o}" for o, names in by_origin.items()
+        ]
+        yield f"We took {'; '.join(taken)}."
+    if adjust := recipe.get("adjust"):
+        reference = _and([_origin(text) for key, text in inputs.items() if key.startswith("adjust.")])
+        yield (
+            "We removed the climate's bias by the delta method, matching each calendar month's mean over "
+            f"{adjust['period'][0]}–{adjust['period'][1]} to {reference}, by a shift for temperature and by a factor "
+            "of at most 5 for precipitation."
+        )
+
+
+def _scenarios(manifest: Manifest) -> Iterator[str]:
+    written, told = manifest["recipe"]["scenarios"], 0
+    for name, scenario in manifest["scenarios"].items():
+        if changes := _parameters(scenario, written[name]) + scenario_changes(written[name]):
+            if (told := told + 1) > _MOST_SCENARIOS:
+                yield "Further scenarios are listed with the run's inputs."
+                break
+            yield f"In the scenario {name}, {_and(changes)}."
+    if disturbed := [_origin(text) for key, text in manifest["inputs"].items() if _is_disturbed_map(key, text)]:
+        yield f"Disturbed land came from {_and(disturbed)}."
+
+
+def _is_disturbed_map(key: str, described: str) -> bool:
+    return key.endswith(".disturbed_fraction") and bool(_FILES.search(described))
+
+
+def _parameters(scenario: Manifest, written: Manifest) -> list[str]:
+    given, model = written.get("parameters"), CATALOGUE.get(scenario["model"])
+    values = _and([f"{key} = {value:.4g}" for key, value in scenario["parameters"].items()] or [""])
+    if given is None and model and not model.own and scenario["model"] != "aridity":
+        return []
+    if scenario["model"] == "aridity" and given in (None, "mgrsd"):
+        how = ", fitted to the monthly records of Jian et al. (MGRsD)"
+    elif given == "raich-2002":
+        how = ", after Raich, Potter & Bhagawati (2002)"
+    else:
+        how = ", from our own fit" if str(given).lower().endswith(".json") else ""
+    draws = f", with 95% intervals from {scenario['draws']} bootstrap draws" if scenario.get("draws") else ""
+    return [f"the parameters were {values}{how}{draws}"] if values else []
+
+
+def scenario_changes(written: Manifest) -> list[str]:
+    """What a scenario of the recipe does to the land and the climate, as clauses."""
+    changes = []
+    if (disturbed := written.get("disturbed_fraction")) == 0 and not written.get("convert"):
+        changes.append("all upland took the published parameters for natural sites")
+    elif disturbed is not None or written.get("convert"):
+        changes.append("natural and disturbed land each took their published parameters")
+    for step in written.get("convert") or ():
+        share = f"{100 * step['share']:g}%" if isinstance(step["share"], float) else "a mapped share"
+        places = " and ".join(" or ".join(zones) for zones in step["in"].values()).replace("_", " ")
+        years = " between {} and {}".format(*step["over"]) if step.get("over") else ""
+        changes.append(
+            f"{share} of the {step['from']} land{f' in {places}' if places else ''} became {step['to']}{years}"
+        )
+    changes += [f"{name.replace('_', ' ')} was held at its monthly means" for name in written.get("hold") or ()]
+    if (warming := written["temperature_change"]) != 0:
+        changes.append(f"temperature was changed by {f'{warming:+g} °C' if isinstance(warming, float) else 'a map'}")
+    if (factor := written["precipitation_factor"]) != 1:
+        changes.append(f"precipitation was multiplied by {f'{factor:g}' if isinstance(factor, float) else 'a map'}")
+    return changes
+
+
+def _totals(manifest: Manifest) -> Iterator[str]:
+    if "members" in manifest:
+        where = "on each member's grid"
+    else:
+        time, size = manifest["time"], re.search(r"of (\S+) x (\S+) degrees", manifest["grid"])
+        first = 12 * int(time["first"][:-3]) + int(time["first"][-2:]) - 1
+        years = f"{first // 12}–{(first + time['months'] - 1) // 12}"
+        cells = f" on cells of {size[1]}° × {size[2]}°" if size else ""
+        where = f"for {'a mean year' if time['climatology'] else years}{cells}"
+    box = manifest["recipe"].get("region")
+    within = ", within {south:g} to {north:g}° N and {west:g} to {east:g}° E".format(**box) if box else ""
+    yield (
+        f"The flux was computed {where}{within}, with other grids regridded by area, and multiplied by each cell's "
+        "land area and the days to give totals."
+    )
+    zones = " ".join(text for key, text in manifest["inputs"].items() if key.startswith("zones."))
+    if "builtin:cover" in zones:
+        yield f"Biomes were approximated from {_MODIS} and ERA5 (Hersbach et al., 2020)."
+    if "builtin:countries" in zones:
+        yield "Countries follow the de facto borders of Natural Earth."
+
+
+def _analyses(result: StagedRun) -> Iterator[str]:
+    manifest = result.manifest
+    if "members" in manifest:
+        yield "All members were weighted equally, and their spread is the sample standard deviation."
+    if result.has("zone_trends.csv"):
+        yield "Trends are least-squares slopes of the annual values; the zones' errors allow for lag-1 autocorrelation."
+    if npp := manifest.get("comparisons", {}).get("npp"):
+        origin = "the Miami model (Lieth, 1975)" if npp["source"] == "Miami model" else _origin(npp["input"])
+        yield (
+            f"We compared the flux with net primary productivity from {origin}, and estimated its heterotrophic part "
+            "after Bond-Lamberty et al. (2004)."
+        )
