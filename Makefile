@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint docs benchmark
 
 run: .venv/base
 	$(BIN)/globalflux run $(ARGS)
@@ -15,6 +15,10 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: .venv/dev
+	$(BIN)/python -m tools.reference
+	$(BIN)/mkdocs build --strict
 
 benchmark: .venv/dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,5 +1,6 @@
 """The commands that work on grids."""
 
+import json
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,18 +12,37 @@ from globalflux.cli.options import Chosen, Out, with_table_flags
 from globalflux.cli.terminal import complain, print_facts
 from globalflux.core.text import megabytes
 
+_RECIPE = "A YAML file, a shipped name, or a run.json to repeat. By default, the paper's analysis on built-in grids."
+
+
+def _recipe_names(incomplete: str) -> list[str]:
+    """With files, because a shell offers its own only where we offer nothing."""
+    names = [name for name in globalflux.list_recipes() if name.startswith(incomplete)]
+    return names and names + [path.name for path in Path().glob("*.yaml") if path.name.startswith(incomplete)]
+
+
+def _model_names(incomplete: str) -> list[str]:
+    return [name for name in globalflux.list_models() if name.startswith(incomplete)]
+
 
 def run(
-    recipe: Annotated[str | None, Argument(help="A YAML file, a shipped name, or a run.json to repeat.")] = None,
+    recipe: Annotated[str | None, Argument(help=_RECIPE, autocompletion=_recipe_names)] = None,
     out: Out = Path("out"),
     temperature: Annotated[str | None, Option(metavar="FILE", help="Monthly air temperature: a path or glob.")] = None,
     precipitation: Annotated[str | None, Option(metavar="FILE", help="Monthly precipitation: a path or glob.")] = None,
-    settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a recipe key.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Change a recipe's key, as in --set grid=1. Repeat it for more."),
+    ] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Run on N local processes instead of threads.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask scheduler.")] = None,
-    cluster: Annotated[Path | None, Option(metavar="PROFILE", help="Start workers from this YAML profile.")] = None,
+    cluster: Annotated[
+        Path | None,
+        Option(metavar="PROFILE", help="Start workers on a queue such as SLURM, as this YAML file describes."),
+    ] = None,
     block_size: Annotated[
-        int | None, Option(metavar="N", help="Cell-months in a block; fewer need less memory.")
+        int | None,
+        Option(metavar="N", help="How many cells times months are computed at once. Fewer need less memory."),
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Check the inputs and show the plan; write nothing.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a different run in the folder.")] = False,
@@ -70,15 +90,28 @@ def run(
     )
 
 
-def recipes(name: Annotated[str | None, Argument(help="A recipe to print, to start from.")] = None) -> None:
+def recipes(
+    name: Annotated[
+        str | None, Argument(help="A recipe to print, to start from.", autocompletion=_recipe_names)
+    ] = None,
+    schema: Annotated[
+        bool, Option("--schema", help="Print the JSON Schema with which editors complete recipes.")
+    ] = False,
+) -> None:
     """List the shipped recipes, or print one."""
-    if name is None:
+    if schema:
+        from globalflux.recipe.json_schema import recipe_schema
+
+        print(json.dumps(recipe_schema(), indent=2))
+    elif name is None:
         print_facts(globalflux.list_recipes())
     else:
         print(globalflux.recipe_text(name), end="")
 
 
-def models(name: Annotated[str | None, Argument(help="A model to describe in full.")] = None) -> None:
+def models(
+    name: Annotated[str | None, Argument(help="A model to describe in full.", autocompletion=_model_names)] = None,
+) -> None:
     """List the models, or show one's equation, inputs, parameters and sources."""
     if name is None:
         print_facts(globalflux.list_models())

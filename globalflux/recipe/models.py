@@ -18,9 +18,13 @@ ModelsLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | None
 
 class ModelEntry(Strict):
     equation: str
+    """The flux, from drivers, parameters and numbers."""
     units: str
+    """The unit of that flux, such as gC/m2/d or umol/m2/s."""
     parameters: dict[str, float] = {}
+    """Their values, from which a fit also starts."""
     wetland_model: str | None = None
+    """C or D, to take the model's place on wetlands."""
 
 
 class _Section(Strict):

@@ -89,10 +89,15 @@ ZoneNames = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
 
 class ConversionEntry(Strict):
     origin: Cover = Field(alias="from")
+    """The land that is moved: natural, disturbed or wetland."""
     to: Cover
+    """What it becomes."""
     share: Share = Source(path=1)
+    """How much of it is moved, from 0 to 1."""
     zones: dict[str, ZoneNames] = Field({}, alias="in")
+    """Only in these zones, by zoning, as in `{country: [Brazil]}`."""
     over: Years | None = None
+    """The first and last year of a gradual change."""
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
@@ -103,16 +108,27 @@ class ConversionEntry(Strict):
 
 class ScenarioEntry(Strict):
     like: str | None = None
+    """Another scenario, whose keys this one inherits."""
     against: str | None = None
+    """The scenario that this one is compared with, or `none`."""
     model: str = "B"
+    """A name from `globalflux models`, or from the recipe's `models`."""
     parameters: Any = None
-    group: str | None = None  # of a fit file that has several
+    """A published set's name, values by name, or a fit file."""
+    group: str | None = None
+    """Which of a fit file's groups."""
     wetland_fraction: Share | None = None
+    """Replaces the recipe's, for this scenario."""
     disturbed_fraction: Share | None = None
+    """The share of the land that takes the set for disturbed land."""
     convert: Annotated[list[ConversionEntry], BeforeValidator(as_list)] | None = None
+    """Steps that clear, restore or drain land, in order."""
     temperature_change: Annotated[Source, _within(TEMPERATURE_CHANGE)] = Source(path=0)
+    """Degrees that are added to the temperature."""
     precipitation_factor: Annotated[Source, _within(PRECIPITATION_FACTOR)] = Source(path=1)
+    """Multiplies the precipitation."""
     hold: Annotated[list[Driver], BeforeValidator(as_list)] | None = None
+    """Drivers that stay at the mean of each calendar month."""
 
     @field_validator("convert")
     @classmethod

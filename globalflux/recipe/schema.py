@@ -32,18 +32,28 @@ Format = Annotated[Literal["netcdf", "zarr", "geotiff"], BeforeValidator(lower_c
 
 class Inputs(Strict):
     temperature: Source | None = None
+    """Monthly air temperature. With neither this nor precipitation, both are built in."""
     precipitation: Source | None = None
+    """Monthly precipitation."""
     soil_temperature: Source | None = None
+    """For the site models."""
     soil_water: Source | None = None
+    """Volumetric water content, for the site models."""
     lai: Source | None = None
+    """Leaf area index, for the site models."""
     porosity: Source | None = None
+    """The soil's porosity, for the site models."""
     land_fraction: Share = Source(path=BUILTIN)
+    """The share of each cell that is land."""
     wetland_fraction: Share = Source(path=BUILTIN)
+    """The share of the land that is wetland."""
 
 
 class Reference(Strict):
     temperature: Source
+    """The reference's air temperature."""
     precipitation: Source
+    """The reference's precipitation."""
 
     @model_validator(mode="before")
     @classmethod
@@ -59,14 +69,20 @@ class Reference(Strict):
 
 class Adjust(Strict):
     to: Reference
+    """The reference climate: `builtin`, or its two sources."""
     period: Years
+    """The first and last year over which the means are matched."""
 
 
 class Region(Strict):
     west: float = Field(-180, ge=-360, le=360)
+    """In degrees east."""
     east: float = Field(180, ge=-360, le=360)
+    """In degrees east. Less than `west` means across 180 degrees."""
     south: float = Field(-90, ge=-90, le=90)
+    """In degrees north."""
     north: float = Field(90, ge=-90, le=90)
+    """In degrees north."""
 
     @model_validator(mode="after")
     def _has_area(self) -> Self:
@@ -76,37 +92,59 @@ class Region(Strict):
 
 
 class MemberOutputs(Strict):
-    formats: Annotated[list[Format], BeforeValidator(as_list)] | None = None  # by default the ensemble's
+    formats: Annotated[list[Format], BeforeValidator(as_list)] | None = None
+    """Each member's rasters. By default they are the ensemble's."""
     report: bool = False
+    """Whether each member gets its own report."""
 
 
 class Outputs(Strict):
     formats: Annotated[list[Format], BeforeValidator(as_list)] = ["netcdf", "geotiff"]
+    """The rasters to write. `[]` gives tables only."""
     report: bool = True
-    trend: bool | None = None  # by default, if the run is long enough
+    """Whether to write report.html."""
+    trend: bool | None = None
+    """Whether to write trends. By default, with ten whole years or more."""
     members: MemberOutputs | None = None
+    """What each member of an ensemble writes."""
 
 
 class Compare(Strict):
     npp: Source | None = None
+    """A raster of net primary productivity, or `builtin` for the Miami model."""
     observations: TableSource | None = None
+    """A table of annual or monthly fluxes with coordinates."""
     co2: Annotated[list[TableSource], BeforeValidator(as_list)] = []
+    """Tables of monthly CO2 at stations."""
 
 
 class Recipe(Strict):
     title: str = "Soil respiration"
+    """The heading of the report."""
     inputs: Inputs = Inputs()
+    """The climate and the land."""
     climates: dict[str, Inputs] | None = Field(None, min_length=1)
+    """An ensemble: each member's name and its own inputs."""
     adjust: Adjust | None = None
+    """Removes a climate model's bias by the delta method."""
     period: Years | None = None
+    """The first and last year. By default, all that the inputs share."""
     periods: dict[str, Years] | None = None
+    """Named spans of years, each of which is set against the first."""
     region: Region | None = None
+    """A box. Cells on its edge count by their part inside."""
     grid: float | None = Field(None, gt=0, le=90)
+    """The cell size in degrees. By default, the temperature's grid."""
     zones: dict[str, ZoneSource] = {"biome": ZoneSource(path=BUILTIN)}
+    """Named ways to divide the land. The globe and its belts always come."""
     models: dict[str, ModelEntry] | None = None
+    """Your own equations, by name."""
     scenarios: dict[str, ScenarioEntry] = Field({"baseline": ScenarioEntry()}, min_length=1)
+    """Named set-ups of a model, its land cover and its climate."""
     outputs: Outputs = Outputs()
+    """What to write."""
     compare: Compare | None = None
+    """Data to compare the run with."""
 
     _document: Document = PrivateAttr()
     _own_models: list[Model] = PrivateAttr()

@@ -53,19 +53,33 @@ class Source(Strict):
     builtins: ClassVar[tuple[str, ...]] = (BUILTIN,)
 
     path: Any = None
+    """A path, glob or URL, or a list of them."""
     variable: str | None = None
+    """Needed when the file has several and none has a usual name."""
     units: str | None = None
+    """Replaces the file's."""
     crs: str | None = None
+    """The coordinate system of a projected file that names none."""
     scale: float = 1.0
+    """Multiplies the values, after the file's own packing and before the unit."""
     offset: float = 0.0
+    """Is added after `scale`."""
     missing: Annotated[list[float], BeforeValidator(as_list)] = []
+    """Values that mark missing cells."""
     of: Annotated[Literal["land", "cell"] | None, BeforeValidator(lower_case)] = None
+    """Whether a share is of the cell's land, as by default, or of the whole cell."""
     stamps: Literal["start", "end", "bounds"] | None = None
+    """Whether a time stamp opens or closes its step, or the bounds are to be believed."""
     calendar: str | None = None
+    """Replaces the file's, as with `noleap` or `360_day`."""
     start: Annotated[str, Field(pattern=r"^\d{1,4}(-(0?[1-9]|1[0-2]))?$")] | None = None
+    """Dates for one file without any: 2001-01 for months, or 2001 for years."""
     select: dict[str, Annotated[float | str, Field(union_mode="left_to_right")]] = {}
+    """A value or name on a further dimension, as in `{depth: 0.05}`."""
     sum: list["Source"] | None = None
+    """Sources to add up. Other keys beside it hold for each."""
     mean: list["Source"] | None = None
+    """Sources to average. Other keys beside it hold for each."""
 
     @model_validator(mode="before")
     @classmethod
@@ -146,4 +160,6 @@ class ZoneSource(Source):
     builtins = (BUILTIN, BIOMES, COUNTRIES)
 
     field: str | None = None
+    """The column of a vector file that names its zones."""
     layer: str | None = None
+    """The layer of a vector file that has several."""

@@ -19,6 +19,7 @@ else:
 
 class TableSource(_Options):
     path: Any
+    """A table of text, or a workbook."""
 
     @property
     def choices(self) -> Choices:
