@@ -47,7 +47,7 @@ class Design:
     @cached_property
     def has_flux(self) -> bool:
         """A table of drivers alone has a design too."""
-        return self.records.has("flux")
+        return self.records.has("flux") and not np.isnan(self.records.values("flux")).all()
 
     @cached_property
     def zones(self) -> pd.Categorical:

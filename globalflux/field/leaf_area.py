@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.errors import InputError
-from globalflux.field.budget.bremer import PEAK_DAY, lai_curve
+from globalflux.field.bremer import PEAK_DAY, lai_curve
 from globalflux.field.design import Design
 from globalflux.field.series import BRIEF_VISIT, Series
 

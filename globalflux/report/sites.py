@@ -32,7 +32,7 @@ _EXTRAS = {
     "letters": ("Tukey's letters: levels that share one do not differ at 0.05", 3),
     "sensors": ("The logger's sensor onto the collar: a + b x, or a x^b. cv rmse is of readings held out", 5),
 }
-_OF_A_MODEL = {"error_percent": "Error, %", "rain_pulse_gc_m2": "Of which rain pulse"}
+_OF_A_MODEL = {"error_percent": "Error against the trapezoid, %", "rain_pulse_gc_m2": "Of which rain pulse"}
 _ALLOCATION = {
     "group": "Group",
     "period": "Period",
@@ -61,17 +61,17 @@ def budget_sections(
         "is the share of chamber-days in which a chamber had not started or had stopped, and follows the others. "
         "budget.csv also has the months."
     )
-    columns = _TOTALS | {
-        name: text for name, text in _OF_A_MODEL.items() if name in shown and shown[name].notna().any()
-    }
-    if "error_percent" in columns:
-        text += " A row marked (model only) is the model at every driver time, and its error is against the trapezoid."
     months = [_months(str(group), own, number, gallery) for number, (group, own) in enumerate(groups, 1)]
     series = [
         _series(chamber, [filled for owner, filled in fills if owner is chamber], number, gallery)
         for number, chamber in enumerate(chambers[:MOST_FIGURES], 1)
     ]
-    sections = [Section("Totals", [frame_table("Means over chambers", shown, columns, 3), text, months])]
+    sections = [Section("Totals", [frame_table("Means over chambers", shown, _TOTALS, 3), text, months])]
+    if len(alone := shown[shown.method.str.endswith(MODEL_ONLY)]):
+        columns = {name: _TOTALS[name] for name in ("group", "period", "method", "total_gc_m2")}
+        columns |= {name: text for name, text in _OF_A_MODEL.items() if name in alone and alone[name].notna().any()}
+        table = frame_table("The model at every driver time, in place of the readings", alone, columns, 3)
+        sections.append(Section("The model alone", [table]))
     if len(extras["allocation"]):
         caption = "Efflux - litterfall + gain in litter + gain in soil, in g C m⁻² yr⁻¹"
         sections.append(Section("Belowground allocation", [frame_table(caption, extras["allocation"], _ALLOCATION, 3)]))

@@ -28,7 +28,5 @@ def test_swaps_are_averaged_over_all_orders_on_shared_days(tmp_path):
     orders = list(itertools.permutations(range(4)))
     parts = [np.mean([total(o[: o.index(n) + 1]) - total(o[: o.index(n)]) for o in orders]) for n in range(4)]
     assert found.gc_m2.tolist() == pytest.approx([*parts, total(range(4)) - total(())], rel=1e-4)
-    assert (
-        np.sign(parts).tolist() == np.sign([-133, 206, 120, 76]).tolist()
-    )  # the paper's, whose days are not published
+    assert np.sign(parts).tolist() == np.sign([-133, 206, 120, 76]).tolist()  # the paper's days are not published
     assert set(found.days) == {304}

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import globalflux
-from globalflux.field.budget.bremer import AFTERNOON_TO_DAILY, lai_curve
+from globalflux.field.bremer import AFTERNOON_TO_DAILY, lai_curve
 from globalflux.field.fit import palmroth
 from globalflux.field.fit.rows import Rows
 from globalflux.field.fit.solve import Solution

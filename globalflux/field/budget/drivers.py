@@ -9,7 +9,7 @@ import numpy as np
 from globalflux.core.arrays import Array
 from globalflux.core.stats import fit_line
 from globalflux.errors import InputError
-from globalflux.field.budget.bremer import lai_curve
+from globalflux.field.bremer import lai_curve
 from globalflux.field.budget.chambers import Chamber
 from globalflux.field.budget.logger import Logger
 from globalflux.field.design import Design

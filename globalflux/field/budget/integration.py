@@ -9,8 +9,8 @@ import pandas as pd
 from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Notes
 from globalflux.core.units import GRAMS_C_PER_MOLE, GRAMS_CO2_PER_MOLE
+from globalflux.field.bremer import AFTERNOON_TO_DAILY
 from globalflux.field.budget.absence import site_span, while_absent
-from globalflux.field.budget.bremer import AFTERNOON_TO_DAILY
 from globalflux.field.budget.chambers import Chamber
 from globalflux.field.budget.filling import Filled
 from globalflux.field.budget.periods import Seasons, make_periods, with_shared_dates

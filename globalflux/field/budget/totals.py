@@ -119,13 +119,16 @@ def report_shortfalls(chambers: list[Chamber], budget: pd.DataFrame, notes: Note
             (f"{title} ({days:.1f} days)" for title, days in sorted(long.items(), key=lambda item: -item[1])), 5
         )
         notes.warn(f"Long gaps, which the trapezoid bridges by a straight line: {named}.")
-    filled = {method + MODEL_ONLY for method in budget.method.unique()}  # whose warnings would be said twice
-    for method, own in budget[~budget.method.isin(filled)].groupby("method", sort=False):
+    said: dict[str, float] = {}  # how much of each method is bridged
+    for method, own in budget.groupby("method", sort=False):
+        said[method] = bridged = own[own.kind == "record"].bridged.max()
+        if method.endswith(MODEL_ONLY) and bridged <= said.get(method.removesuffix(MODEL_ONLY), -1) + 0.02:
+            continue  # the filled record's warnings hold for it too
         part = own[own.kind.isin(["year", "season"]) & (own.spanned < WHOLE)].drop_duplicates("period")
         if len(part):
             named = listing((f"{row.period} ({row.spanned:.0%})" for row in part.itertuples()), 8)
             notes.warn(f"Totals by {method} cover only a part of {named}, and are not scaled up.")
-        if method != TRAPEZOID and (bridged := own[own.kind == "record"].bridged.max()) > 0.02:
+        if method != TRAPEZOID and bridged > 0.02:
             notes.warn(
                 f"Up to {bridged:.0%} of the record has neither readings nor drivers for {method}, and is "
                 "bridged by a straight line."

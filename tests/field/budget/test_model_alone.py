@@ -42,8 +42,8 @@ def test_a_logger_drives_the_model_over_the_readings_span_only(tmp_path):
     assert warned(short, "other days or chambers")
 
 
-def test_drivers_without_any_flux(tmp_path):
-    drivers = steady().drop(columns=FLUX)
+@pytest.mark.parametrize("drivers", [steady().drop(columns=FLUX), steady(np.nan)], ids=["no column", "empty"])
+def test_drivers_without_any_flux(tmp_path, drivers):
     result = globalflux.budget(drivers, "vant-hoff", tmp_path, parameters=GIVEN)
     assert set(result.table("budget").method) == {ALONE}
     assert total(result, "2001", ALONE) == pytest.approx(365 * 0.7 * np.exp(0.7) * GC_PER_UMOL, rel=1e-4)

@@ -72,7 +72,7 @@ def test_zones_weigh_as_in_a_budget(tmp_path, options):
 
 def grassland(lai):
     table = hourly(120, start="2021-05-01")[::72].drop(columns="chamber")
-    table[FLUX] = TRUTH["norman-lai"][1](table.assign(lai=lai(table.time.dt.dayofyear)))
+    table[FLUX] = TRUTH["norman-lai"][1](table.assign(lai=lai(table.time.dt.day_of_year)))
     return table
 
 
@@ -80,7 +80,7 @@ def test_lai_is_read_by_plot_on_other_days(tmp_path):
     parts = []
     for plot, rate in ("a", 0.01), ("b", 0.03):
         days = pd.to_datetime(["2021-04-20", "2021-06-15", "2021-09-10"])
-        parts.append(pd.DataFrame({"time": days, "plot": plot, "lai": rate * (days.dayofyear - 100)}))
+        parts.append(pd.DataFrame({"time": days, "plot": plot, "lai": rate * (days.day_of_year - 100)}))
         parts += [grassland(lambda day, rate=rate: rate * (day - 100)).assign(plot=plot, collar=n) for n in (1, 2)]
     table = pd.concat(parts)
     assert values(globalflux.fit(table, "norman-lai", tmp_path / "f")) == pytest.approx(
