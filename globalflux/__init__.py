@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from globalflux.api.compare import compare
     from globalflux.api.describe_model import describe_model
     from globalflux.api.dry_run import dry_run
+    from globalflux.api.extract import extract
     from globalflux.api.fit import fit
     from globalflux.api.inspect import inspect
     from globalflux.api.list_models import list_models
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
     from globalflux.api.profile import profile
     from globalflux.api.recipe_text import recipe_text
     from globalflux.api.run import run
+    from globalflux.api.screen import screen
     from globalflux.api.soil_respiration import soil_respiration
+    from globalflux.api.totals import totals
     from globalflux.store.result import Result
 
 __all__ = [
@@ -38,6 +41,7 @@ __all__ = [
     "compare",
     "describe_model",
     "dry_run",
+    "extract",
     "fit",
     "inspect",
     "list_models",
@@ -47,7 +51,9 @@ __all__ = [
     "profile",
     "recipe_text",
     "run",
+    "screen",
     "soil_respiration",
+    "totals",
 ]
 
 
