@@ -2,29 +2,27 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
+from globalflux.api._fit_rows import choose_models, usable_rows
 from globalflux.api._site_fits import add_site_tables
 from globalflux.api._staging import StagedResults, staged_results
 from globalflux.core import limits
 from globalflux.core.choices import Choices, takes_table_options
 from globalflux.core.notes import Notes
 from globalflux.core.progress import progress_bar
-from globalflux.errors import InputError, listing
-from globalflux.field.averaging import weighted_by_zone
+from globalflux.errors import InputError
 from globalflux.field.design import Design
 from globalflux.field.fit import palmroth
+from globalflux.field.fit.blocks import Sampling
 from globalflux.field.fit.method import Given, Method, Outcome, fit_group, make_methods, resample
 from globalflux.field.fit.residuals import Order, read_order, residual_structure
 from globalflux.field.fit.results import fits_table, parameters_table, write_fit_files
-from globalflux.field.fit.rows import Rows, all_rows, require_logarithm, unsuitable
 from globalflux.field.fit.solve import Undetermined
-from globalflux.field.leaf_area import interpolate_leaf_area, supply_curve
-from globalflux.models import CATALOGUE, Model, find_models
-from globalflux.models.catalogue import all_models
+from globalflux.field.leaf_area import supply_curve
+from globalflux.models import CATALOGUE
+from globalflux.recipe.load import RecipeLike
 from globalflux.recipe.models import ModelsLike, read_models
 from globalflux.report.fits import fit_sections, residual_section
 from globalflux.store.result import CommandResult
@@ -43,7 +41,10 @@ def fit(
     fix: Mapping[str, float] | None = None,
     free: Sequence[str] = (),
     parameters: Given = None,
+    climate: RecipeLike = None,
     validate_by: str | None = None,
+    validate_blocks: float | None = None,
+    weight_by: str | None = None,
     bootstrap: int = 0,
     seed: int = 0,
     two_stage: bool = False,
@@ -52,6 +53,7 @@ def fit(
     arima: str | Sequence[int] | None = None,
     lai_curve: tuple[float, float] | None = None,
     progress: bool = False,
+    figures: str | Sequence[str] = (),
 ) -> CommandResult:
     """Fit one model, several, or `all` that the table's columns allow, on the same rows.
 
@@ -59,16 +61,20 @@ def fit(
     published set's name, a fit file or values) the models are scored and not fitted. `validate_by` names the column
     whose blocks are held out in validation and resampled in the `bootstrap`. `two_stage` and `rain_pulse` are
     Palmroth's. `residuals` adds their structure through time, with an ARIMA of the order `arima` if that is given.
+    `validate_blocks` holds out squares of so many degrees instead, and `weight_by` gives each name in a column, such
+    as each site, the same weight. `climate`, which is "builtin" or a recipe, gives the drivers that the table lacks.
     `lai_curve` is the day of the burn and the peak leaf area.
     `models` is a file or mapping of your own equations, as in a recipe.
     The result's `table("fits")` and `table("parameters")` are DataFrames.
+    `figures` also saves each figure as "svg" or "pdf", with its numbers as "csv".
     """
     if not 0 <= bootstrap <= limits.DRAWS or seed < 0:
         raise InputError(
             f"--bootstrap {bootstrap} --seed {seed} cannot be.\n"
             f"Give 0 to {limits.DRAWS:,} draws, and a seed of 0 or more."
         )
-    if parameters is not None and (bootstrap or validate_by or two_stage or rain_pulse):
+    sampling = Sampling(validate_by, validate_blocks, weight_by)
+    if parameters is not None and (bootstrap or sampling.block or two_stage or rain_pulse):
         raise InputError(
             "--parameters scores without fitting, so nothing can be validated, resampled or staged.\n"
             "Leave out one or the other."
@@ -77,24 +83,28 @@ def fit(
     notes = Notes()
     records = Records(table, choices, notes)
     design = Design(records)
+    if climate is not None:
+        from globalflux.api._climate import attach_climate  # the readers of grids are slow to import
+
+        attach_climate(records, climate)
     if lai_curve:
         supply_curve(design, lai_curve)
-    chosen = _choose_models(model, read_models(models, parameters), records)
+    chosen = choose_models(model, read_models(models, parameters), records)
     if lai_curve and not any("lai" in each.drivers for each in chosen):
         raise InputError("--lai-curve gives leaf area, which no chosen model uses.\nAdd norman-lai to --model.")
     if (two_stage or rain_pulse) and CATALOGUE["palmroth"] not in chosen:
         raise InputError("--two-stage and --rain-pulse are for the model palmroth.\nAdd it to --model.")
-    rows, groups = _usable_rows(
-        design, chosen, validate_by, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse
-    )
+    groups = usable_rows(design, chosen, sampling, timed=two_stage or rain_pulse or residuals, rain_pulse=rain_pulse)
     chosen = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in chosen]
     methods = make_methods(chosen, fix or {}, free, parameters, two_stage)
-    if bootstrap and validate_by is None:
+    for each in (each for each in chosen if each.caveat):
+        notes.warn(f"Model {each.name} has limits. {each.caveat}")
+    if bootstrap and sampling.block is None:
         notes.warn(
             "The bootstrap resamples single rows. If rows share sites or seasons, add --validate-by, or the "
             "intervals are too narrow."
         )
-    options = {
+    options: dict[str, object] = {
         "model": [each.name for each in chosen],
         "models": models,
         "fix": fix,
@@ -103,7 +113,8 @@ def fit(
         "seed": seed,
     }
     options |= {
-        "validate_by": validate_by,
+        "climate": climate,
+        **vars(sampling),
         "bootstrap": bootstrap,
         "two_stage": two_stage,
         "rain_pulse": rain_pulse,
@@ -111,14 +122,14 @@ def fit(
         "arima": order,
         "lai_curve": lai_curve,
     }
-    with staged_results("fit", "Fits of soil respiration", records, out, options) as results:
+    with staged_results("fit", "Fits of soil respiration", records, out, options, figures) as results:
         outcomes = []
         with progress_bar(
             "Bootstrap", bootstrap * len(groups) * len(methods), 0, progress and bootstrap > 0
         ) as advance:
-            for group, members in groups.items():
+            for group, rows in groups.items():
                 for method in methods:
-                    outcomes.append(outcome := fit_group(method, group, rows[members], notes))
+                    outcomes.append(outcome := fit_group(method, group, rows, notes))
                     resample(method, outcome, bootstrap, seed, advance, notes)
         if not any(outcome.solution for outcome in outcomes):
             raise InputError(
@@ -128,7 +139,7 @@ def fit(
         tables = results.write("fits", fits_table(outcomes)), results.write("parameters", parameters_table(outcomes))
         if parameters is None:  # a score must not replace a fit that a recipe rests on
             write_fit_files(outcomes, records.name, results.folder)
-        results.sections += fit_sections(outcomes, *tables, validate_by, results.gallery)
+        results.sections += fit_sections(outcomes, *tables, sampling, results.gallery)
         fits = list(zip(methods * len(groups), outcomes, strict=True))
         add_site_tables(fits, design, results, notes)
         if residuals:
@@ -157,46 +168,3 @@ def _add_residuals(
         parts = [getattr(each, name).assign(**owner) for owner, (_, each) in zip(owners, found, strict=True)]
         results.write(f"residual_{name}", pd.concat(parts))
     results.sections.append(residual_section(summary, found, results.gallery))
-
-
-def _choose_models(names: str | Sequence[str], own: list[Model], records: Records) -> list[Model]:
-    records.match("flux")
-    if "".join(names).strip().lower() != "all":
-        models = find_models(names, own)
-        for problem in filter(None, (unsuitable(model, records) for model in models)):
-            raise problem
-        return models
-    models = [
-        model for model in all_models(own) if all(map(records.has, model.drivers)) and not unsuitable(model, records)
-    ]
-    if not models:
-        raise InputError(
-            f"{records.name} has the drivers of no model; its columns are {listing(records.sheet.headers, 15)}.\n"
-            "Name them with --column, as in --column soil_temperature=HEADER."
-        )
-    records.notes.assume(f"The table's columns allow {listing(model.name for model in models)}.")
-    return models
-
-
-def _usable_rows(
-    design: Design, models: list[Model], validate_by: str | None, *, timed: bool, rain_pulse: bool
-) -> tuple[Rows, dict[str, np.ndarray]]:
-    """All rows, and for each group those that every model can use."""
-    records = design.records
-    records.require("flux")
-    if any("lai" in model.drivers for model in models):
-        interpolate_leaf_area(design)
-    records.require(*dict.fromkeys(name for model in models for name in model.drivers), *["time"] * timed)
-    rows = all_rows(records, models)
-    require_logarithm(records, models)
-    if timed:
-        rows.marks.update(time=records.times, chamber=design.chambers)
-    if rain_pulse:
-        rows = replace(rows, drivers=rows.drivers | {"days_since_rain": palmroth.days_since_rain(design)})
-    if validate_by is not None:
-        blocks = records.labels_of(validate_by)
-        records.drop(np.asarray(blocks.isin(["", "NaT"])), f"{validate_by} is empty")
-        rows.marks["block"] = blocks.codes
-    rows = weighted_by_zone(rows, design)
-    records.account()
-    return rows, design.members()

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from globalflux.core.arrays import Array
-from globalflux.core.notes import Tally
-from globalflux.core.quantities import QUANTITIES, Quantity
+from globalflux.core.notes import Tally, log
+from globalflux.core.quantities import QUANTITIES, TABLE_QUANTITIES, Quantity
 from globalflux.core.units import Unit
 from globalflux.errors import InputError, suggest
 from globalflux.grid.cells import TOLERANCE
@@ -56,6 +56,8 @@ def soil_respiration(
             raise InputError(f"model {blend.model.name} needs {name}.\nPass it as a DataArray or a number.")
     inputs = {name: given[name] for name in blend.model.drivers} | {k: v for k, v in shares.items() if v is not None}
     arrays = _aligned({name: _converted(value, name) for name, value in inputs.items()})
+    if blend.model.caveat:
+        log.warning("Model %s has limits. %s", blend.model.name, blend.model.caveat)
     year_days: Any = 1
     if blend.model.annual:
         arrays, year_days = _by_year(arrays)
@@ -82,7 +84,7 @@ def _months(array: xr.DataArray) -> tuple[str, Array, str] | None:
 
 
 def _converted(value: Driver, name: str) -> xr.DataArray:
-    quantity = QUANTITIES[name.removeprefix("previous_")]
+    quantity = (TABLE_QUANTITIES | QUANTITIES)[name]
     array = value if isinstance(value, xr.DataArray) else xr.DataArray(value, attrs={"units": quantity.unit})
     if array.ndim and not isinstance(value, xr.DataArray):
         raise InputError(f"{name} is a bare array.\nPass a DataArray with a `units` attribute.")

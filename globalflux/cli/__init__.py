@@ -9,24 +9,26 @@ from typing import Annotated
 
 import typer
 
-from globalflux.cli import grids, sites, tables
+from globalflux.cli import extract, grids, sites, tables
 from globalflux.cli.terminal import complain, show_notes
 from globalflux.errors import GlobalfluxError
 from globalflux.version import __version__
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     grids.run,
     grids.recipes,
     grids.models,
     grids.inspect,
+    extract.extract,
     tables.compare,
+    tables.screen,
     tables.fit,
     sites.budget,
     sites.attribute,
     sites.profile,
 ):
-    app.command()(command)
+    app.command(short_help=command.__doc__)(command)  # which would else be cut to one line
 
 
 def _print_version(wanted: bool) -> None:

@@ -7,10 +7,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import globalflux
-from globalflux.cli.options import Chosen, Fix, Given, Models, Out, Table, numbers, point_to, with_table_flags
+from globalflux.cli.options import Chosen, Figures, Fix, Given, Models, Out, Table, numbers, point_to, with_table_flags
 from globalflux.cli.sites import LaiCurve, burn_and_peak, print_extra
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
+
+Climate = Annotated[
+    str | None, Option(metavar="builtin|RECIPE", help="Take the drivers that the table lacks from this climate.")
+]
 
 
 @with_table_flags
@@ -26,6 +30,7 @@ def compare(
     variable: Annotated[str | None, Option(help="The NPP raster's variable.")] = None,
     units: Annotated[str | None, Option(help="The NPP raster's true units, such as gC/m2/yr.")] = None,
     scale: Annotated[float | None, Option(help="Multiplies the NPP raster's values, such as MODIS's 0.0001.")] = None,
+    figures: Figures = "",
     *,
     choices: Chosen,
 ) -> None:
@@ -36,7 +41,7 @@ def compare(
         "scale": scale,
     }
     try:
-        result = globalflux.compare(run, npp=npp, observations=observations, co2=co2 or [], **options)
+        result = globalflux.compare(run, npp=npp, observations=observations, co2=co2 or [], figures=figures, **options)
     except InputError as error:  # the readers speak of recipe keys
         message = re.sub(r"`(units|scale|variable): ?([^`]*)`", lambda key: f"`--{key[1]} {key[2]}`", str(error))
         raise InputError(re.sub(r" (to|in) compare\.npp", "", message)) from None
@@ -64,6 +69,28 @@ def compare(
 
 
 @with_table_flags
+def screen(
+    table: Table,
+    candidates: Annotated[str, Option(metavar="A,B,C", help="Headers or drivers; by default all the drivers.")] = "",
+    out: Out = Path("screen"),
+    log: Annotated[bool, Option("--log", help="Explain ln(flux + 1).")] = False,
+    climate: Climate = None,
+    figures: Figures = "",
+    *,
+    choices: Chosen,
+) -> None:
+    """Find which variables explain the flux, by stepwise regression."""
+    steps = globalflux.screen(table, candidates, out, log=log, climate=climate, figures=figures, **choices).table(
+        "steps"
+    )
+    if len(steps):
+        print_frame(steps, {name: name for name in steps}, 3)
+    else:
+        say("No candidate explains the flux.\n")
+    point_to(out)
+
+
+@with_table_flags
 def fit(
     table: Table,
     model: Annotated[str, Option(metavar="NAME[,NAME...]", help="Models, or all that the columns allow.")] = "all",
@@ -72,8 +99,15 @@ def fit(
     fix: Fix = None,
     free: Annotated[list[str] | None, Option(metavar="NAME", help="Fit a parameter that is held by default.")] = None,
     parameters: Given = None,
+    climate: Climate = None,
     validate_by: Annotated[
         str | None, Option(metavar="HEADER", help="Hold out and resample these blocks whole.")
+    ] = None,
+    validate_blocks: Annotated[
+        float | None, Option(metavar="DEGREES", help="The same, with squares of latitude and longitude.")
+    ] = None,
+    weight_by: Annotated[
+        str | None, Option(metavar="HEADER", help="Give each site, or each name in a column, the same weight.")
     ] = None,
     bootstrap: Annotated[int, Option(metavar="N", help="Draws for intervals, here and in a run.")] = 0,
     seed: Annotated[int, Option(metavar="N", help="Seeds the folds and the draws.")] = 0,
@@ -82,6 +116,7 @@ def fit(
     residuals: Annotated[bool, Option("--residuals", help="Add the residuals' ACF, PACF, spectrum and ARIMA.")] = False,
     arima: Annotated[str | None, Option(metavar="P,D,Q", help="As --residuals, with this ARIMA order.")] = None,
     lai_curve: LaiCurve = None,
+    figures: Figures = "",
     *,
     choices: Chosen,
 ) -> None:
@@ -92,7 +127,10 @@ def fit(
         "parameters": parameters,
     }
     options |= {
+        "climate": climate,
         "validate_by": validate_by,
+        "validate_blocks": validate_blocks,
+        "weight_by": weight_by,
         "bootstrap": bootstrap,
         "seed": seed,
         "two_stage": two_stage,
@@ -100,25 +138,16 @@ def fit(
         "arima": arima,
         "lai_curve": burn_and_peak(lai_curve),
     }
-    result = globalflux.fit(table, model, out, models=models, residuals=residuals, progress=True, **options)
+    result = globalflux.fit(
+        table, model, out, models=models, residuals=residuals, progress=True, figures=figures, **options
+    )
     fits = result.table("fits")
     say(f"In {fits.unit.iloc[0]}\n")
-    print_frame(
-        fits,
-        {
-            name: name
-            for name in ("model", "group", "n", "bias", "rmse", "r2", "aic", "q10", *["cv_rmse"] * bool(validate_by))
-        },
-        2,
-    )
-    print_frame(
-        result.table("parameters"),
-        {
-            name: name
-            for name in ("model", "group", "parameter", "value", "standard_error", *("low", "high") * bool(bootstrap))
-        },
-        3,
-    )
+    scores = ("model", "group", "n", "cv_rmse", "rmse", "bias", "r2", "r2_log", "q10")
+    ranked = fits.assign(place=fits.group.factorize()[0]).sort_values(["place", "rank"], kind="stable")
+    print_frame(ranked, {name: name for name in scores if fits[name].notna().any()}, 2)
+    values = ("model", "group", "parameter", "unit", "value", "standard_error", *("low", "high") * bool(bootstrap))
+    print_frame(result.table("parameters"), {name: name for name in values}, 4)
     print_extra(result, "f_test", "Shared against separate parameters, with rows taken as independent", 2)
     print_extra(result, "chamber_parameters", "Each chamber on moist soil", 3)
     print_extra(result, "daily_scores", "Against daily means", 1)

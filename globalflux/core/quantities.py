@@ -100,6 +100,8 @@ CARBON_FIELD = Quantity("flux", "g C m-2", units.carbon_flow, -1e18, 1e18, _CARB
 
 _DRIVERS = (TEMPERATURE, PRECIPITATION, SOIL_TEMPERATURE, SOIL_WATER, LAI, POROSITY)
 DRIVERS = tuple(each.name for each in _DRIVERS)
+LONG_TERM = {"pet": ("temperature",), "aridity_index": ("temperature", "precipitation")}  # from the normals of these
+DERIVED = {"previous_precipitation": ("precipitation",)} | LONG_TERM  # drivers that are worked out from others
 QUANTITIES = {each.name: each for each in (*_DRIVERS, LAND_FRACTION, WETLAND_FRACTION, DISTURBED_FRACTION, NPP)}
 TABLE_QUANTITIES = {
     each.name: each
@@ -107,6 +109,8 @@ TABLE_QUANTITIES = {
         Quantity("flux", "g C m-2 d-1", units.carbon_flow, -50, 200, ("umol/m2/s", "gC/m2/d", "gC/m2/yr")),
         *_DRIVERS,
         replace(PRECIPITATION, name="previous_precipitation"),
+        replace(PRECIPITATION, name="pet"),
+        Quantity("aridity_index", "1", units.ratio, 0, 1000, ("1",), needs_unit=False),
         Quantity("depth", "m", units.depth, -2, 30, ("cm", "m")),
         Quantity("co2", "ppm", units.concentration, 100, 300_000, ("ppm", "%")),
         Quantity("pressure", "kPa", units.pressure, 40, 110, ("kPa", "hPa", "Pa")),

@@ -37,7 +37,8 @@ class BlockInputs:
     band: Band
     live: Array
     drivers: dict[str, Array]  # by name, on the live cells
-    means: dict[str, Array]  # by name, for each calendar month of the drivers that some scenario holds
+    means: dict[str, Array]  # for each calendar month, of what is in `Job.averaged`
+    latitude: Array  # of the live cells
     changes: dict[str, Array]  # by key, on the live cells; a plain number is one row of one cell
     shares: dict[str, Array]  # by key, on all the land
     coverage: Coverage
@@ -93,7 +94,7 @@ def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     for name, driver in job.drivers.items():
         drivers |= read(name, driver, span.months, partial(climate.read, job, name, band=band, tally=tally, gaps=gaps))
     has_data = {name: _has_data(values) for name, values in drivers.items()}
-    needs = {each.blend.model.drivers for each in job.scenarios}
+    needs = {each.blend.model.inputs for each in job.scenarios}
     live = np.any([np.all([has_data[name] for name in names], axis=0) for names in needs], axis=0)
     means = climate.means
     if not live.all():
@@ -115,4 +116,5 @@ def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     }
     unchanging = [mask for mask in masks if any(mask.layer in each.layers for each in job.references.values())]
     coverage = Coverage(job, band, land.within(*unchanging), gaps, list(usual_masks), live)
-    return BlockInputs(span, band, live, drivers, means, changes, shares, coverage, ZoneSums(band, live))
+    latitude = job.domain.grid.lat.centres[band.rows][band.cells[live] // band.width]
+    return BlockInputs(span, band, live, drivers, means, latitude, changes, shares, coverage, ZoneSums(band, live))

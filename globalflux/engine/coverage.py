@@ -55,8 +55,7 @@ class Coverage:
         """The land with data as (months, live cells); None if that is just the band's land."""
         if not self.gaps:
             return None
-        names = {name.removeprefix("previous_") for name in scenario.blend.model.drivers}
-        inputs = [*(self.job.drivers[name] for name in names), *scenario.changes.values()]
+        inputs = [*(self.job.drivers[name] for name in scenario.blend.model.inputs), *scenario.changes.values()]
         covered = np.array([self._within(masks_in(month, inputs, self.gaps, self.land)) for month in months])
         land_km2 = self.band.land_km2[self.live]
         return None if np.all(np.abs(covered - land_km2) <= 1e-9 * land_km2) else covered

@@ -56,10 +56,9 @@ def plan_splits(scenarios: tuple[Scenario, ...], drivers: dict[str, Input], note
 
 def _changing(scenario: Scenario, drivers: dict[str, Input]) -> list[str]:
     """All that can make one of its years differ from another."""
-    names = dict.fromkeys(name.removeprefix("previous_") for name in scenario.blend.model.drivers)
     others = any(map(_has_years, [*scenario.cover.inputs, *scenario.changes.values()]))
     others |= any(step.over for step in scenario.cover.conversions)
-    return [name for name in names if _has_years(drivers[name])] + [_OTHER] * others
+    return [name for name in scenario.blend.model.inputs if _has_years(drivers[name])] + [_OTHER] * others
 
 
 def _has_years(source: Input) -> bool:

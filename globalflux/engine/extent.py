@@ -16,6 +16,7 @@ from globalflux.raster.regridding import check_cells_read, overlap_of
 from globalflux.recipe.schema import Recipe
 
 _DEFAULT_DEGREES = 0.5
+_LONG_TERM_YEARS = 10
 
 
 def choose_domain(
@@ -49,7 +50,7 @@ def choose_domain(
             not Overlap.of(layer.grid, domain.inside).nested or abs(layer.grid.degrees / domain.grid.degrees - 1) > 0.01
         ):
             steps = f"{layer.grid.lat.step:.3g} x {layer.grid.lon.step:.3g}"
-            notes.assume(f"{layer.key} is regridded by area from its {steps} degrees to the run's grid.")
+            notes.record(f"{layer.key} is regridded by area from its {steps} degrees to the run's grid.")
         if layer in land.layers and not layer.grid.matches(mesh):
             extent = layer.grid.cover() if isinstance(layer.grid, Mesh) else layer.grid
             if (covered := Overlap.of(extent, domain.inside).pieces.total_area / domain.inside.total_area) < 0.99:
@@ -99,6 +100,21 @@ def choose_timeline(
     if part_years := sorted(set((timeline.months // 12).tolist()) - set(timeline.whole_years)):
         notes.warn(f"Only part of {' and '.join(map(str, part_years))} is covered: a part year has no annual total.")
     return timeline
+
+
+def review_long_term(user: str, timeline: Timeline, notes: Notes) -> None:
+    """`user` takes the means of each calendar month over this timeline for the long-term climate."""
+    if timeline.count < 12:
+        raise InputError(
+            f"{user} needs the long-term climate of all twelve months, but has only {timeline.describe()}.\n"
+            "Give at least a year of climate."
+        )
+    if not timeline.climatology:
+        short = timeline.count < 12 * _LONG_TERM_YEARS
+        (notes.warn if short else notes.assume)(
+            f"{user}: the long-term climate behind PET and aridity is the mean of {timeline.describe()}."
+            + " So few years may be wetter or drier than usual." * short
+        )
 
 
 def _common_months(

@@ -11,7 +11,7 @@ from globalflux.core.quantities import (
 )
 from globalflux.engine.adjustment import Adjustment, open_adjustment
 from globalflux.engine.change import Change, plan_change
-from globalflux.engine.extent import choose_domain, choose_timeline
+from globalflux.engine.extent import choose_domain, choose_timeline, review_long_term
 from globalflux.engine.pairs import review_pairs
 from globalflux.engine.scenarios import Scenario, make_scenario, review_held
 from globalflux.errors import InputError
@@ -51,8 +51,10 @@ class Job:
 
     @property
     def averaged(self) -> list[str]:
-        """The drivers whose monthly means over the run some scenario needs."""
-        return [name for name in self.drivers if any(name in each.held for each in self.scenarios)]
+        """The names of the drivers, and the keys of the changes, whose monthly means some scenario needs."""
+        wanted = {name for each in self.scenarios for name in (*each.held, *each.blend.model.long_term)}
+        changes = (one.key for each in self.scenarios if each.blend.model.long_term for one in each.changes.values())
+        return [name for name in self.drivers if name in wanted] + list(dict.fromkeys(changes))
 
     @property
     def remembers_rain(self) -> bool:
@@ -101,7 +103,7 @@ class Job:
 def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     scenarios = tuple(make_scenario(name, recipe, opener) for name in recipe.scenarios)
     drivers = _open_drivers(recipe, opener)
-    land = opener.open(recipe.inputs.land_fraction, LAND_FRACTION, "inputs.land_fraction")
+    land = open_land(recipe, opener)
     maps = list(dict.fromkeys(one for each in scenarios for one in (*each.cover.inputs, *each.changes.values())))
     ramps = [step.over for each in scenarios for step in each.cover.conversions if step.over]
     adjustment = open_adjustment(recipe.adjust, drivers, opener) if recipe.adjust else None
@@ -109,13 +111,13 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     adjusted = [drivers[name] for name in references]
     domain = choose_domain(recipe, list((drivers | references).values()), adjusted, land, maps, opener.notes)
     timeline = choose_timeline(recipe.period, list(drivers.values()), maps, ramps, opener.notes)
-    zonings: dict[str, Zoning] = {BELT_ZONING: Belts()}
-    for name, source in recipe.zones.items():
-        zonings[name] = open_zoning(source, f"zones.{name}", domain.inside, opener)
+    zonings = open_zonings(recipe, domain, opener)
     formats, pairs = tuple(dict.fromkeys(recipe.outputs.formats)), pairs_of(recipe.scenarios)
     tracks_cover = any(entry.blends_land_use for entry in recipe.scenarios.values())
     job = Job(domain, timeline, drivers, land, zonings, scenarios, formats, pairs, tracks_cover)
     job = replace(job, scenarios=tuple(each.located(job.zones, recipe) for each in scenarios), adjustment=adjustment)
+    for each in (each for each in scenarios if each.blend.model.long_term):
+        review_long_term(f"scenarios.{each.name}", timeline, opener.notes)
     review_held(job.scenarios, drivers, timeline, opener.notes)
     job = replace(job, change=plan_change(recipe, timeline, job.scenarios, drivers, opener.notes))
     review_pairs(pairs, {each.name: each for each in job.scenarios}, recipe, opener.notes)
@@ -133,10 +135,19 @@ def prepare_job(recipe: Recipe, opener: Opener) -> Job:
     return job
 
 
+def open_land(recipe: Recipe, opener: Opener) -> Input:
+    return opener.open(recipe.inputs.land_fraction, LAND_FRACTION, "inputs.land_fraction")
+
+
+def open_zonings(recipe: Recipe, domain: Domain, opener: Opener) -> dict[str, Zoning]:
+    zonings: dict[str, Zoning] = {BELT_ZONING: Belts()}
+    for name, source in recipe.zones.items():
+        zonings[name] = open_zoning(source, f"zones.{name}", domain.inside, opener)
+    return zonings
+
+
 def _open_drivers(recipe: Recipe, opener: Opener) -> dict[str, Input]:
-    users = {
-        driver.removeprefix("previous_"): name for name in recipe.scenarios for driver in recipe.model_of(name).drivers
-    }
+    users = {driver: name for name in recipe.scenarios for driver in recipe.model_of(name).inputs}
     given = {name: source for name, source in recipe.inputs if source is not None and not name.endswith("_fraction")}
     for name in given.keys() - users.keys():
         opener.notes.assume(f"inputs.{name} is not used by any scenario's model.")

@@ -1,4 +1,4 @@
-"""The means of each calendar month over some years, which `adjust` and `hold` need before a band's first block."""
+"""The means of each calendar month over some years, which `adjust`, `hold` and aridity need before any block."""
 
 import math
 from dataclasses import dataclass
@@ -27,14 +27,14 @@ UNEVEN = "{} monthly means lack some years of adjust.period, and rest on the oth
 
 @dataclass(frozen=True)
 class Mean:
-    """Of a driver before any correction, or of its reference."""
+    """Of a driver before any correction, of its reference, or of a scenario's change."""
 
     name: str
     over: Timeline
     of_reference: bool = False
 
     def source(self, job: Job) -> Input:
-        return (job.references if self.of_reference else job.drivers)[self.name]
+        return (job.references if self.of_reference else job.drivers | job.changes)[self.name]
 
     def parts(self, job: Job) -> list[Timeline]:
         """The months to read, in parts for one task each. What repeats every year is read once."""
@@ -88,6 +88,8 @@ def _add_up(work: Work, index: int, climate: BandClimate, mean: Mean, part: Time
     for months in (span.months for span in part.split(work.plan.years)):
         if mean.of_reference:
             values = driver_values(mean.source(job), months, job.domain.inside.rows(band.rows), band.cells, tally, {})
+        elif mean.name in job.changes:
+            values = driver_values(mean.source(job), months, job.domain.inside.rows(band.rows), band.cells, Tally(), {})
         else:
             values = climate.read(job, mean.name, months, band, Tally(), {})  # the blocks count its faults
         for row, month in zip(values, months % 12, strict=True):

@@ -10,6 +10,7 @@ from globalflux.engine.block_inputs import PREVIOUS, BlockInputs
 from globalflux.engine.scenarios import Scenario
 from globalflux.grid.months import Timeline
 from globalflux.models.catalogue import Parameters
+from globalflux.models.evaporation import Normals
 from globalflux.raster.inputs import Input
 from globalflux.recipe.scenario import COVERS
 
@@ -56,6 +57,11 @@ class ScenarioYear:
 
     def _driver(self, name: str) -> Array:
         inputs, changes = self.inputs, self.scenario.changes
+        if name == "pet":
+            return self._normals.pet(self._driver("temperature"), self.year.months % 12)
+        if name == "aridity_index":
+            index = self._normals.aridity_index(self._long_term("precipitation"))
+            return np.broadcast_to(index, (self.year.count, len(index)))
         values = inputs.drivers[name][self.year.within(inputs.span)]
         if (own := name.removeprefix(PREVIOUS)) in self.scenario.held:
             months = self.year.months if own == name else self.year.months - 1
@@ -66,6 +72,19 @@ class ScenarioYear:
             key = PREVIOUS + factor.key if name.startswith(PREVIOUS) else factor.key
             return values * inputs.during(self.year, inputs.changes[key])
         return values
+
+    def _long_term(self, name: str) -> Array:
+        """A driver's mean in each calendar month, in the scenario's own climate: with the mean of its change."""
+        means, changes = self.inputs.means, self.scenario.changes
+        if name == "temperature" and (change := changes.get("temperature_change")):
+            return means[name] + means[change.key]
+        if name == "precipitation" and (factor := changes.get("precipitation_factor")):
+            return means[name] * means[factor.key]
+        return means[name]
+
+    @cached_property
+    def _normals(self) -> Normals:
+        return Normals(self._long_term("temperature"), self.inputs.latitude)
 
     def _share(self, share: Input) -> Array:
         return self.inputs.during(self.year, self.inputs.shares[share.key])

@@ -75,6 +75,8 @@ def make_scenario(name: str, recipe: Recipe, opener: Opener) -> Scenario:
         opener.notes.warn(
             f"{key}: model {blend.model.name} describes one site; here its parameters are spread over a region."
         )
+    if model.caveat:
+        opener.notes.warn(f"Model {model.name} has limits. {model.caveat}")
     cover, changes = _open_cover(name, blend.model, recipe, opener), _open_changes(name, blend.model, recipe, opener)
     return Scenario(name, blend, cover, changes, fitted, tuple(each for each in DRIVERS if each in (entry.hold or ())))
 
@@ -83,7 +85,7 @@ def review_held(scenarios: tuple[Scenario, ...], drivers: dict[str, Input], time
     for scenario in scenarios:
         model = scenario.blend.model
         for name in scenario.held:
-            if name not in (each.removeprefix("previous_") for each in model.drivers):
+            if name not in model.inputs:
                 reason = f"model {model.name} takes no {name}"
             elif timeline.count <= 12 or all(layer.dates.span is None for layer in drivers[name].layers):
                 reason = f"the {name} is the same in every year of the run"
@@ -125,7 +127,7 @@ def _open_changes(name: str, model: Model, recipe: Recipe, opener: Opener) -> di
         change = _open_own(name, quantity, recipe, opener)
         if change is None or (not change.terms and change.constant == no_change):
             continue
-        if any(each.endswith(driver) for each in model.drivers):
+        if any(each.endswith(driver) for each in model.inputs):
             changes[quantity.name] = change
         else:
             opener.notes.warn(
@@ -138,7 +140,8 @@ def _open_fit(entry: ScenarioEntry, model: Model, opener: Opener) -> Fit | None:
     if not is_fit_file(path := entry.parameters):
         if entry.group is not None:
             raise InputError("`group` picks one of a fit file's groups, but `parameters` is no fit file.\nRemove it.")
-        return None
+        shipped = model.shipped_file(path)
+        return choose_group(read_fit(shipped, model), None, shipped) if shipped else None
     fitted = choose_group(read_fit(path, model), entry.group, path)
     opener.remember([File(path, path)])
     if fitted.rain_pulse:

@@ -1,6 +1,6 @@
 """The model catalogue: equations and cited parameters, in NumPy alone."""
 
-from globalflux.models import hashimoto, raich_potter, site
+from globalflux.models import aridity, hashimoto, raich_potter, rivals, site
 from globalflux.models.blend import Blend, make_blend
 from globalflux.models.catalogue import CATALOGUE, Model, find_model, find_models
 
@@ -8,10 +8,12 @@ __all__ = [
     "CATALOGUE",
     "Blend",
     "Model",
+    "aridity",
     "find_model",
     "find_models",
     "hashimoto",
     "make_blend",
     "raich_potter",
+    "rivals",
     "site",
 ]

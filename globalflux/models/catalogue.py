@@ -2,15 +2,18 @@
 
 import functools
 import inspect
+import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, SupportsIndex
 
 import numpy as np
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import log
+from globalflux.core.quantities import DERIVED, LONG_TERM
 from globalflux.core.units import UMOL_TO_GC_PER_DAY
 from globalflux.errors import InputError, listing, suggest
 
@@ -27,6 +30,7 @@ UMOL_PER_SECOND = "umol CO2 m-2 s-1"
 class ParameterSet:
     values: Parameters
     source: str
+    fit_file: Path | None = None  # with its draws
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ class Model:
     starts: Callable[[Hints], list[Parameters]]  # where a fit begins its search
     sets: Mapping[str, ParameterSet] = field(default_factory=dict)  # the first is the default
     wetland_model: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)  # of the parameters
+    caveat: str = ""  # what anyone who uses it must be told
     positive: tuple[str, ...] = ()  # parameters that make no sense at or below zero
     shares: tuple[str, ...] = ()  # parameters within 0 to 1
     defaults: Parameters = field(default_factory=dict)  # published values of some parameters
@@ -82,6 +88,16 @@ class Model:
     @property
     def annual(self) -> bool:
         return self.flux_unit == GC_PER_YEAR
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """What a run must read to have the drivers."""
+        return tuple(dict.fromkeys(each for name in self.drivers for each in DERIVED.get(name, (name,))))
+
+    @property
+    def long_term(self) -> set[str]:
+        """The inputs whose long-term monthly means it needs."""
+        return {each for name in self.drivers for each in LONG_TERM.get(name, ())}
 
     @property
     def description(self) -> str:
@@ -131,6 +147,13 @@ class Model:
             )
         return {name: values[name] for name in self.parameters}
 
+    def shipped_file(self, choice: str | Parameters | None) -> Path | None:
+        """The fit file behind a set's name, or behind the default set."""
+        if choice is not None and not isinstance(choice, str):
+            return None
+        chosen = self.sets.get(next(iter(self.sets), "") if choice is None else choice.strip().lower())
+        return chosen.fit_file if chosen else None
+
     def checked(self, given: Parameters) -> dict[str, float]:
         """Some of the parameters, under their proper names, each a number that the equation can take."""
         proper = {name.lower(): name for name in self.parameters}
@@ -166,6 +189,10 @@ def model(name: str, **details: Any) -> Callable[[Equation], Equation]:
 
 def published(source: str, **values: float) -> ParameterSet:
     return ParameterSet(values, source)
+
+
+def shipped_fit(path: Path, source: str) -> ParameterSet:
+    return ParameterSet(json.loads(path.read_bytes())["groups"]["all"]["parameters"], source, path)
 
 
 def plain_name(name: str) -> str:

@@ -6,10 +6,13 @@ from globalflux.core.arrays import Array
 from globalflux.models.catalogue import GC_PER_DAY, model
 from globalflux.models.raich_potter import moisture
 
+UNITS = {"F": GC_PER_DAY, "a": "degC-1", "b": "degC-2", "K": "cm month-1", "alpha": "1"}
+
 
 @model(
     "hashimoto",
     flux_unit=GC_PER_DAY,
+    units=UNITS,
     source="The form of Hashimoto and others. Its published parameters could not be confirmed, so none are given",
     positive=("F", "K"),
     shares=("alpha",),

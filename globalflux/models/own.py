@@ -13,7 +13,7 @@ import numpy as np
 
 from globalflux.core import limits, units
 from globalflux.core.arrays import Array
-from globalflux.core.quantities import DRIVERS, TABLE_QUANTITIES
+from globalflux.core.quantities import DERIVED, DRIVERS, TABLE_QUANTITIES
 from globalflux.errors import InputError, listing, suggest
 from globalflux.models.catalogue import (
     CATALOGUE,
@@ -29,7 +29,7 @@ from globalflux.models.catalogue import (
 from globalflux.models.equation import FUNCTIONS, parse_equation
 
 # A fit takes a model's first driver for its temperature.
-KNOWN_DRIVERS = (*sorted(DRIVERS, key=lambda name: not name.endswith("temperature")), "previous_precipitation")
+KNOWN_DRIVERS = (*sorted(DRIVERS, key=lambda name: not name.endswith("temperature")), *DERIVED)
 _WETLAND_MODELS = ("C", "D")
 _TAKEN_NAMES = ("all", "fit", "run", "budget", "attribute", "profile", "screen", "trapezoid")  # options and files
 
@@ -101,8 +101,10 @@ def _own_model(
     wetland_model = wetland_model and wetland_model.upper()
     if wetland_model and (wetland_model not in _WETLAND_MODELS or "temperature" not in drivers):
         raise InputError("`wetland_model` is C or D, and needs a model of temperature.\nCorrect it, or remove it.")
-    if flux_unit == GC_PER_YEAR and (wetland_model or "previous_precipitation" in drivers):
-        raise InputError("an annual model has no month before, and no wetland model.\nGive it a unit per day.")
+    if flux_unit == GC_PER_YEAR and (wetland_model or {"previous_precipitation", "pet"} & set(drivers)):
+        raise InputError(
+            "an annual model has no month before, PET or wetland model.\nGive it a unit per day."
+        )
     values = {key: float(value) for key, value in parameters.items()}
     source, equation = "The user's own", _Guarded(function, drivers, scale)
     sets = {"given": ParameterSet(values, source)}
@@ -145,7 +147,7 @@ def function_fingerprint(model: Model) -> str:
     """Of a Python function's code and of what it gives, which also follows the helpers and constants that it uses."""
     assert isinstance(model.equation, _Guarded)
     random, code = np.random.default_rng(0), getattr(model.equation.function, "__code__", None)
-    sizes = {"soil_water": (0, 0.6), "porosity": (0.3, 0.7), "lai": (0, 8)}
+    sizes = {"soil_water": (0, 0.6), "porosity": (0.3, 0.7), "lai": (0, 8), "aridity_index": (0, 3)}
     drivers = {
         name: random.uniform(*sizes.get(name, (-40, 45) if "temperature" in name else (0, 500)), 2000)
         for name in model.drivers

@@ -16,17 +16,17 @@ ROUNDING = 1e-4
 MM_PER_CM = 10
 
 
-def _capped(temperature: Array) -> Array:
+def capped(temperature: Array) -> Array:
     return np.clip(temperature, -np.inf, HOTTEST)
 
 
-def _thawed(temperature: Array) -> Array:
+def thawed(temperature: Array) -> Array:
     """A factor that is zero in the cold. Multiplying keeps a missing flux missing."""
     return temperature >= COLDEST - ROUNDING
 
 
-def _limited(flux: Array, temperature: Array) -> Array:
-    return np.clip(flux, 0, np.inf) * _thawed(temperature)
+def limited(flux: Array, temperature: Array) -> Array:
+    return np.clip(flux, 0, np.inf) * thawed(temperature)
 
 
 def moisture(precipitation: Array, K: float) -> Array:
@@ -37,6 +37,7 @@ def moisture(precipitation: Array, K: float) -> Array:
 @model(
     "A",
     flux_unit=GC_PER_DAY,
+    units={"F": "1", "Q": "degC-1", "K": "cm month-1"},
     source=PAPER,
     wetland_model="C",
     logarithmic=True,
@@ -58,12 +59,13 @@ def log_transformed(temperature: Array, precipitation: Array, *, F: float, Q: fl
     >>> round(float(log_transformed(20.0, 100.0, F=0.611, Q=0.0379, K=2.57)), 2)
     2.37
     """
-    return _limited(np.exp(F + Q * _capped(temperature) * moisture(precipitation, K)) - 1, temperature)
+    return limited(np.exp(F + Q * capped(temperature) * moisture(precipitation, K)) - 1, temperature)
 
 
 @model(
     "B",
     flux_unit=GC_PER_DAY,
+    units={"F": GC_PER_DAY, "Q": "degC-1", "K": "cm month-1"},
     source=PAPER,
     wetland_model="D",
     warming="Q",
@@ -90,12 +92,13 @@ def exponential(temperature: Array, precipitation: Array, *, F: float, Q: float,
     >>> round(float(exponential(20.0, 100.0, F=1.33, Q=0.0399, K=1.63)), 2)
     2.54
     """
-    return np.exp(_capped(temperature) * Q) * F * moisture(precipitation, K) * _thawed(temperature)
+    return np.exp(capped(temperature) * Q) * F * moisture(precipitation, K) * thawed(temperature)
 
 
 @model(
     "C",
     flux_unit=GC_PER_DAY,
+    units={"F": "1", "Q": "degC-1"},
     source=PAPER,
     sets={"all": published(TEXT, F=0.282, Q=0.0271)},
     logarithmic=True,
@@ -110,12 +113,13 @@ def wetland_log_transformed(temperature: Array, *, F: float, Q: float) -> Array:
     >>> round(float(wetland_log_transformed(20.0, F=0.282, Q=0.0271)), 2)
     1.28
     """
-    return _limited(np.exp(F + Q * _capped(temperature)) - 1, temperature)
+    return limited(np.exp(F + Q * capped(temperature)) - 1, temperature)
 
 
 @model(
     "D",
     flux_unit=GC_PER_DAY,
+    units={"F": GC_PER_DAY, "Q": f"{GC_PER_DAY} degC-1"},
     source=PAPER,
     sets={"all": published(TEXT, F=0.286, Q=0.0568)},
     warming="Q",
@@ -129,12 +133,13 @@ def wetland_linear(temperature: Array, *, F: float, Q: float) -> Array:
     >>> round(float(wetland_linear(20.0, F=0.286, Q=0.0568)), 3)
     1.422
     """
-    return _limited(F + Q * _capped(temperature), temperature)
+    return limited(F + Q * capped(temperature), temperature)
 
 
 @model(
     "raich-schlesinger",
     flux_unit=GC_PER_YEAR,
+    units={"a": f"{GC_PER_YEAR} degC-1", "b": "g C m-2 degC-1 mm-1", "c": GC_PER_YEAR},
     source="Raich & Schlesinger (1992), as equation 2 of Raich & Potter (1995)",
     sets={"all": published("Raich & Potter (1995), equation 2", a=9.26, b=0.0127, c=289.0)},
     shaped_by={"temperature": ("a",), "precipitation": ("b",)},

@@ -14,6 +14,7 @@ _ALMOST_ZERO = 1e-6  # as a divisor, it takes an exponential to exactly 0
 @model(
     "norman-lai",
     flux_unit=UMOL_PER_SECOND,
+    units={"a": f"{UMOL_PER_SECOND} %-1", "b": f"{UMOL_PER_SECOND} %-1 LAI-1", "c": "degC-1", "Tref": "degC"},
     source=f"Norman's model, in {BREMER}",
     sets={
         "norman": published("Norman's values, in Bremer & Ham (2002)", a=0.135, b=0.054, c=0.069, Tref=25.0),
@@ -41,6 +42,7 @@ def norman_lai(
 @model(
     "norman-moisture",
     flux_unit=UMOL_PER_SECOND,
+    units={"a": UMOL_PER_SECOND, "c": "degC-1", "Tref": "degC"},
     source=f"Norman's model, in {BREMER}",
     defaults={"c": 0.069, "Tref": 25.0},
     held=("Tref",),
@@ -62,6 +64,7 @@ def norman_moisture(soil_temperature: Array, soil_water: Array, *, a: float, c: 
 @model(
     "vant-hoff",
     flux_unit=UMOL_PER_SECOND,
+    units={"alpha": UMOL_PER_SECOND, "beta": "degC-1"},
     source=f"van't Hoff's equation, in {DAIGH}",
     sets={"tang": published("Tang et al. (2003), a dry savanna", alpha=0.162, beta=0.0237)},
     positive=("alpha",),
@@ -80,6 +83,7 @@ def vant_hoff(soil_temperature: Array, *, alpha: float, beta: float) -> Array:
 @model(
     "kirschbaum",
     flux_unit=UMOL_PER_SECOND,
+    units={"alpha": UMOL_PER_SECOND},
     source=f"Kirschbaum's equation, in {DAIGH}",
     positive=("alpha",),
     starts=lambda data: [{"alpha": 4 * data.mean}],
@@ -98,6 +102,7 @@ def kirschbaum(soil_temperature: Array, *, alpha: float) -> Array:
 @model(
     "skopp",
     flux_unit=UMOL_PER_SECOND,
+    units={"alpha": UMOL_PER_SECOND, "beta": "degC-1"},
     source=f"van't Hoff's equation with Skopp's water term, in {DAIGH}",
     positive=("alpha",),
     warming="beta",
@@ -118,6 +123,7 @@ def skopp(soil_temperature: Array, soil_water: Array, porosity: Array, *, alpha:
 @model(
     "nielsen-wendroth",
     flux_unit=UMOL_PER_SECOND,
+    units={"chi": UMOL_PER_SECOND, "alpha": "degC-1", "beta": "m3 m-3"},
     source=f"Nielsen and Wendroth's form, in {DAIGH}",
     positive=("chi",),
     warming="alpha",
@@ -139,6 +145,7 @@ _TABLE_2 = "Palmroth et al. (2005), Table 2"
 @model(
     "palmroth",
     flux_unit=UMOL_PER_SECOND,
+    units={"Rb": UMOL_PER_SECOND, "a": "degC-1", "b": "m3 m-3", "c": "1"},
     source=PALMROTH,
     sets={
         "pine-1": published(f"{_TABLE_2}: pine, before the drought broke", Rb=0.840, a=0.103, b=32.04, c=3.64),
@@ -170,6 +177,7 @@ def palmroth(soil_temperature: Array, soil_water: Array, *, Rb: float, a: float,
 @model(
     "lloyd-taylor",
     flux_unit=UMOL_PER_SECOND,
+    units={"R10": UMOL_PER_SECOND},
     source="Lloyd & Taylor (1994), equation 11",
     positive=("R10",),
     starts=lambda data: [{"R10": data.mean}],

@@ -3,52 +3,26 @@
 import numpy as np
 import pandas as pd
 
+from globalflux.field.fit.blocks import Sampling
 from globalflux.field.fit.method import Outcome
 from globalflux.field.fit.residuals import HELD_OUT, Structure
 from globalflux.field.fit.results import common_unit
-from globalflux.models import Model
-from globalflux.report.figures import DRIVER_LABELS, Gallery, dots, label, legend, new_figure, pretty_unit, thinned
+from globalflux.models import CATALOGUE, Model
+from globalflux.report.figures import Gallery, dots, label, legend, new_figure, pretty_unit, thinned
 from globalflux.report.page import Picture, Section, frame_table
+from globalflux.report.responses import driver_label, response_pictures
 
 MOST_FIGURES = 12
 
 
 def fit_sections(
-    outcomes: list[Outcome], fits: pd.DataFrame, parameters: pd.DataFrame, validate_by: str | None, gallery: Gallery
+    outcomes: list[Outcome], fits: pd.DataFrame, parameters: pd.DataFrame, sampling: Sampling, gallery: Gallery
 ) -> list[Section]:
     unit = common_unit(outcomes)
-    columns = {
-        "model": "Model",
-        "group": "Group",
-        "n": "n",
-        "bias": "Bias",
-        "rmse": "RMSE",
-        "r2": "r²",
-        "above_best": "AIC above the best",
-        "q10": "Q10",
-    }
-    columns |= {"cv_rmse": f"RMSE, each {validate_by} held out"} if validate_by else {}
-    ranked = fits.assign(above_best=(fits.aic - fits.groupby("group").aic.transform("min")).round())
-    scores = Section(
-        "Fits", [frame_table(f"In {pretty_unit(unit.flux_unit)}, all on the same rows", ranked, columns, 2)]
-    )
-    scores.parts.append(
-        "Bias is model minus observation, and r² the squared correlation. AIC and the standard errors take the rows "
-        "to be independent, which repeated readings are not: trust the held-out RMSE and the bootstrap more."
-    )
-    columns = {
-        "model": "Model",
-        "group": "Group",
-        "parameter": "Parameter",
-        "value": "Value",
-        "standard_error": "Standard error",
-    }
-    columns |= {"low": "2.5%", "high": "97.5%"} if parameters.low.notna().any() else {}
-    equations = dict.fromkeys(f"{each.model.name}: {each.model.description.splitlines()[0]}" for each in outcomes)
-    values = Section(
-        "Parameters", [frame_table("Values; one without a standard error was held", parameters, columns, 3), *equations]
-    )
-    fitted = [outcome for outcome in outcomes if outcome.solution]
+    ranked = fits.assign(place=pd.factorize(fits.group)[0]).sort_values(["place", "rank"], kind="stable")
+    fitted = [outcomes[index] for index in ranked.index if outcomes[index].solution]
+    scores, values = _scores(ranked, unit, sampling), _values(parameters, outcomes)
+    responses = Section("Responses", [response_pictures(fitted, unit, gallery)])
     plots = Section(
         "Plots", [[_plot(outcome, unit, number, gallery) for number, outcome in enumerate(fitted[:MOST_FIGURES], 1)]]
     )
@@ -56,7 +30,50 @@ def fit_sections(
         plots.parts.append(
             f"These are the first {MOST_FIGURES} of {len(fitted)} fits; choose others with --where or --model."
         )
-    return [scores, values, plots]
+    return [scores, values, responses, plots]
+
+
+def _scores(ranked: pd.DataFrame, unit: Model, sampling: Sampling) -> Section:
+    # An AIC counts only beside another of the same rows, and of errors on the same scale.
+    aic = ranked.aic.where(~ranked.model.isin([name for name, each in CATALOGUE.items() if each.logarithmic]))
+    rivals = aic.groupby(ranked.group)
+    ranked = ranked.assign(above_best=(aic - rivals.transform("min")).round().where(rivals.transform("count") > 1))
+    headings = {"model": "Model", "group": "Group", "n": "n", "cv_rmse": f"RMSE, each {sampling.block} held out"}
+    headings |= {"rmse": "RMSE", "bias": "Bias", "r2": "r²", "r2_log": "r² of ln(flux + 1)"}
+    headings |= {"above_best": "AIC above the best", "q10": "Q10"}
+    shown = {name: heading for name, heading in headings.items() if ranked[name].notna().any()}
+    caption, several = f"In {pretty_unit(unit.flux_unit)}", ranked.model.nunique() > 1
+    caption += f", on the same rows, with the lowest {'held-out ' * ('cv_rmse' in shown)}RMSE first" * several
+    caption += f". Each {sampling.weight_by} has the same weight" * bool(sampling.weight_by)
+    sentences = {
+        "Bias is model minus observation, and r² the squared correlation.": True,
+        "These errors are of the fitted rows, which favours more parameters; --validate-by ranks the models on rows "
+        "that they have not seen.": several and "cv_rmse" not in shown,
+        "AIC takes the rows to be independent, which repeated readings are not.": "above_best" in shown,
+        "A model that is fitted on ln(flux + 1) has no AIC that compares with the others.": "above_best" in shown
+        and "r2_log" in shown,
+    }
+    text = " ".join(sentence for sentence, applies in sentences.items() if applies)
+    return Section("Fits", [frame_table(caption, ranked, shown, 2), text])
+
+
+def _values(parameters: pd.DataFrame, outcomes: list[Outcome]) -> Section:
+    headings = {"model": "Model", "group": "Group", "parameter": "Parameter", "unit": "Unit", "value": "Value"}
+    headings |= {"standard_error": "Standard error", "low": "2.5%", "high": "97.5%"}
+    shown = {name: heading for name, heading in headings.items() if parameters[name].notna().any()}
+    words = {"1": "none", "": "as in the equation"}
+    table = parameters.assign(unit=[words.get(each, pretty_unit(each)) for each in parameters.unit])
+    some_held = "standard_error" in shown and not parameters.fitted.all()
+    section = Section(
+        "Parameters", [frame_table("Values" + "; one without a standard error was held" * some_held, table, shown, 4)]
+    )
+    if "standard_error" in shown:
+        section.parts.append(
+            "The standard errors take the rows to be independent, which repeated readings are not."
+            + " Trust the bootstrap's interval more." * ("low" in shown)
+        )
+    section.parts += dict.fromkeys(f"{each.model.name}: {each.model.description.splitlines()[0]}" for each in outcomes)
+    return section
 
 
 def _plot(outcome: Outcome, unit: Model, number: int, gallery: Gallery) -> Picture:
@@ -76,7 +93,7 @@ def _plot(outcome: Outcome, unit: Model, number: int, gallery: Gallery) -> Pictu
         linewidth=2,
         label=f"model{at_median}",
     )
-    left.set(xlabel=DRIVER_LABELS[warmth], ylabel=f"Flux ({unit_text})")
+    left.set(xlabel=driver_label(warmth, model), ylabel=f"Flux ({unit_text})")
     middle.plot(observed, modelled, **dots(len(rows)))
     middle.axline((observed.min(),) * 2, slope=1, color="#444444", linestyle="--", linewidth=1)
     middle.set(xlabel=f"Observed ({unit_text})", ylabel=f"Modelled ({unit_text})")
@@ -84,7 +101,7 @@ def _plot(outcome: Outcome, unit: Model, number: int, gallery: Gallery) -> Pictu
     right.axhline(0, color="#444444", linestyle="--", linewidth=1)
     left.plot([], [], "--", color="#444444", linewidth=1, label="no error")
     right.set(
-        xlabel=DRIVER_LABELS[other].replace("month", "yr" if model.annual else "month"),
+        xlabel=driver_label(other, model),
         ylabel=f"Residual ({unit_text})",
     )
     drawn.suptitle(label(outcome.name, 70))

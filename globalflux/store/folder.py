@@ -21,7 +21,7 @@ from globalflux.store.lock import locked, locking_advice
 from globalflux.store.publishing import PRIVATE, STAGED, Publication
 
 FORMAT = 1
-_MANIFESTS = ("run.json", "fit.json", "budget.json", "attribute.json", "profile.json")
+_MANIFESTS = ("run.json", "fit.json", "budget.json", "attribute.json", "profile.json", "screen.json")
 _STYLE = ".qml"  # QGIS saves over it when a user restyles the layer
 
 

@@ -37,7 +37,7 @@ def read_measure(table: Columns, role: str, match: Match | None) -> Measure:
         number, stated = table.constant(role)
         raw, given = np.full(len(table.kept), number), bool(stated)
     else:
-        raw, stated, given = _without_codes(table, role, match.column), match.unit, match.origin == "given"
+        raw, stated, given = without_codes(table, role, match.column), match.unit, match.origin == "given"
     column, quantity = Column(table, role, match, raw[table.kept & ~np.isnan(raw)]), TABLE_QUANTITIES[role]
     direction = next((way for way in ("up", "down") if role == "depth" and way in stated.split()), "")
     stated = stated.removesuffix(direction).strip()
@@ -66,7 +66,7 @@ def read_measure(table: Columns, role: str, match: Match | None) -> Measure:
     return Measure(np.where(impossible, np.nan, np.clip(values, lowest, highest)), impossible, unit.per, text)
 
 
-def _without_codes(table: Columns, role: str, column: int) -> Array:
+def without_codes(table: Columns, role: str, column: int) -> Array:
     raw = table.numbers(column)
     if "none" in table.missing:
         return raw

@@ -54,6 +54,8 @@ NAMES: dict[str, list[Name]] = {
         Name("precip(itation)?|rain(fall)?|pre|pr|ppt|prcp|prec"),
     ],
     "previous_precipitation": [Name("p_lastmonth", "mm/month"), Name("prev(ious)?_(precip(itation)?|rain)")],
+    "pet": [Name("pet|potential_evapotranspiration")],
+    "aridity_index": [Name("aridity_index")],
     "soil_temperature": [
         Name(rf"csr_t[\d_]+|ts{_SENSOR}", "degC"),
         Name(rf"(soil_?t(emp(erature)?)?|t_?soil|t_?s|temp_?soil){_DEPTH}(_avg)?|t_?\d+(p\d+)?_?(cm)?"),

@@ -68,6 +68,16 @@ class Records(Columns):
             self._measures[role] = measure
         return measure
 
+    def has(self, role: str) -> bool:
+        return role in self._measures or super().has(role)
+
+    def supply(self, role: str, values: Array, origin: str) -> None:
+        """Add a quantity that the table lacks, in globalflux's unit."""
+        unit, known = TABLE_QUANTITIES[role].unit, values[self.kept & ~np.isnan(values)]
+        self._measures[role] = Measure(values, np.zeros(len(values), bool), "month" if "month" in unit else None, unit)
+        span = f"{known.min():.4g} to {known.max():.4g}" if len(known) else "empty"
+        self.notes.use_column(self.told, role, origin, "" if unit == "1" else unit, span)
+
     def _with_spikes(self, measure: Measure, column: int) -> Measure:
         if not (found := spikes(measure.values, self.kept, self._sequence)).any():
             return measure

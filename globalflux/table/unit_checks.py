@@ -27,6 +27,8 @@ _USUAL = {
     "soil_temperature": "degC",
     "precipitation": "mm",
     "previous_precipitation": "mm",
+    "pet": "mm",
+    "aridity_index": "1",
     "co2": "ppm",
     "lai": "1",
 }

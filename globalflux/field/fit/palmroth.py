@@ -97,6 +97,7 @@ WITH_PULSE = replace(
     equation=_with_pulse,
     drivers=(*_PALMROTH.drivers, "days_since_rain"),
     parameters=(*_PALMROTH.parameters, *PULSE_PARAMETERS),
+    units={**_PALMROTH.units, "d1": "d-1", "d2": "d-1"},
     starts=lambda _: [{"d1": 0.5, "d2": d2} for d2 in (-0.3, -1.0)],
 )
 _PULSE_DAYS = 5

@@ -16,6 +16,7 @@ from globalflux.models.raich_potter import COLDEST, HOTTEST
 
 # The least spread, from the 1st to the 99th percentile, from which a response can be told.
 LEAST_RANGE = {"temperature": 2.0, "soil_temperature": 2.0, "precipitation": 5.0, "soil_water": 0.01, "lai": 0.1}
+LEAST_RANGE |= {"aridity_index": 0.05}
 _SPARE_ROWS = 3
 _ROWS_FOR_STARTS = 2000
 _FEW_PARAMETERS = 2  # with more, an unbounded search may stray to another minimum
