@@ -41,6 +41,7 @@ nav:
   - How to, with field data:
       - Fit models: fitting.md
       - Make a site's budget: sites.md
+      - Get efflux from CO₂ profiles: profiles.md
   - How to, with either:
       - Use your own model: own-models.md
       - Work in Python: python.md
