@@ -47,3 +47,4 @@ def assert_opens_in_a_browser(page, scratch):
     done = subprocess.run(line, capture_output=True, text=True, timeout=120)
     assert "Made by globalflux" in done.stdout and "default-src 'none'" in done.stdout
     assert "CONSOLE" not in done.stderr
+    return done.stdout

@@ -1,7 +1,7 @@
 """What the commands that read a table share: their results' folder, manifest and report."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from globalflux.core.atomic import remove
+from globalflux.core.figure_formats import figure_formats
 from globalflux.raster.fetch.fingerprint import fingerprints
 from globalflux.raster.files import File
 from globalflux.report.figures import Gallery, style
@@ -36,21 +37,29 @@ class StagedResults:
 
 @contextmanager
 def staged_results(
-    command: str, title: str, records: Records, out: str | os.PathLike[str], options: dict[str, Any]
+    command: str,
+    title: str,
+    records: Records,
+    out: str | os.PathLike[str],
+    options: dict[str, Any],
+    figures: str | Sequence[str] = (),
 ) -> Iterator[StagedResults]:
     """New results replace the same command's earlier ones together, and only if the block ends well."""
+    formats = figure_formats(figures)
     inputs = [records.name, *(each for each in options.values() if isinstance(each, str | os.PathLike))]
     with open_folder(Path(out), f"{command}.json", inputs) as folder:
         folder.require_free([REPORT])
         remove(folder.staged)
         folder.staged.mkdir()
-        current, notes = StagedResults(folder.staged, Gallery(folder.staged)), records.notes
+        current, notes = StagedResults(folder.staged, Gallery(folder.staged, formats)), records.notes
         with style():
             yield current
         leading, closing = notes_sections(notes.assumptions, notes.warnings)
         accounts = [asdict(table) for table in notes.tables]
-        columns = Section("Columns", [*columns_tables(accounts)])
-        write_page(folder.staged, title, records.name, [*leading, *current.sections, columns, *closing])
+        columns = Section("Columns", [*columns_tables(accounts)], folded=True)
+        files = [os.fspath(each) for each in inputs if Path(each).is_file()]
+        sections = [*leading, *current.sections, columns, *closing]
+        write_page(folder.staged, title, records.name, sections, [*files, *map(os.path.abspath, files)])
         manifest = {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}
         tables = [File(records.name, records.name)] * Path(records.name).is_file()
         about = {

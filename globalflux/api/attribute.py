@@ -37,6 +37,7 @@ def attribute(
     models: ModelsLike = None,
     parameters: Given | Sequence[Given] = None,
     fix: Mapping[str, float] | None = None,
+    figures: str | Sequence[str] = (),
 ) -> CommandResult:
     """Split the difference in flux between the two groups of `by` into each parameter and each state variable.
 
@@ -44,6 +45,7 @@ def attribute(
     The model is fitted to each, unless `parameters` are given: a fit file, or two sets' names or mappings.
     `models` is a file or mapping of your own equations, as in a recipe.
     The result's `table("attribution")` is a DataFrame. `table("cumulative")` splits the sums over the days they share.
+    `figures` also saves each figure as "svg" or "pdf", with its numbers as "csv".
     """
     chosen, notes = find_model(model, read_models(models, parameters)), Notes()
     given = parameters.split(",") if isinstance(parameters, str) and not is_fit_file(parameters) else parameters
@@ -74,6 +76,7 @@ def attribute(
         records,
         out,
         {"model": chosen.name, "models": models, "parameters": parameters, "fix": fix},
+        figures,
     ) as results:
         points, summary = [], []
         for (group, own), each in zip(members.items(), (pair * 2)[:2], strict=True):

@@ -59,6 +59,7 @@ def budget(
     lai_curve: tuple[float, float] | None = None,
     rain_pulse: bool = False,
     allocation: Mapping[str, float] | None = None,
+    figures: str | Sequence[str] = (),
 ) -> CommandResult:
     """Integrate each chamber by trapezoid and, with a `model`, by filling its gaps; then average by plot and zone.
 
@@ -69,6 +70,7 @@ def budget(
     Each model also gives the method `NAME (model only)`, which with `parameters` needs no flux. `rain_pulse` is
     Palmroth's. `allocation` gives the `litterfall`, `litter_gain` and `soil_gain` in g C m-2 a year.
     The result's `table("budget")`, `table("plots")` and `table("chambers")` are DataFrames.
+    `figures` also saves each figure as "svg" or "pdf", with its numbers as "csv".
     """
     chosen = find_models(model or [], read_models(models, parameters))
     chosen_seasons, notes = parse_seasons(seasons or {}), Notes()
@@ -100,7 +102,7 @@ def budget(
         "rain_pulse": rain_pulse,
         "allocation": allocation and dict(allocation),
     }
-    with staged_results("budget", "Soil CO₂ budget", records, out, options) as results:
+    with staged_results("budget", "Soil CO₂ budget", records, out, options, figures) as results:
         fills = fill_all(chambers, methods, drivers)
         tracks = make_tracks(chambers, fills)
         each_chamber = chamber_totals(from_afternoons(tracks, notes) if afternoon else tracks, chosen_seasons, notes)

@@ -9,6 +9,7 @@ from globalflux.api.open_run import open_run
 from globalflux.comparison.plan import Prepared, make_comparisons, prepare_comparisons
 from globalflux.core.atomic import remove
 from globalflux.core.choices import Choices, takes_table_options
+from globalflux.core.figure_formats import figure_formats
 from globalflux.core.notes import log
 from globalflux.engine.manifest import resolved
 from globalflux.errors import InputError, listing
@@ -34,13 +35,16 @@ def compare(
     units: str | None = None,
     scale: float | None = None,
     choices: Choices,
+    figures: str | Sequence[str] = (),
 ) -> Result:
     """Compare a run with an NPP raster, a table of field observations, and tables of station CO2.
 
     With none of them, the Miami model stands in for NPP. `variable`, `units` and `scale` describe the NPP raster.
     The table options describe the observations, or the CO2 tables if there are none.
     Each input may also be a mapping, as in a recipe's `compare` section. Earlier comparisons of other kinds stay.
+    `figures` also saves each figure as "svg" or "pdf", with its numbers as "csv".
     """
+    formats = figure_formats(figures)
     path = run.path if isinstance(run, Result) else Path(run)
     if not is_half_published(path):  # which opening the folder completes
         _require_single_run(path)
@@ -68,7 +72,7 @@ def compare(
     prepared = prepare_comparisons(checked)
     with open_folder(path, MANIFEST, compared_paths(prepared)) as folder:
         _require_single_run(path)
-        return add_comparisons(folder, checked, prepared)
+        return add_comparisons(folder, checked, prepared, formats)
 
 
 def _require_single_run(path: Path) -> None:
@@ -84,7 +88,9 @@ def compared_paths(prepared: dict[str, Prepared]) -> list[str]:
     return [path for each in prepared.values() for path in each.opener.paths]
 
 
-def add_comparisons(folder: OutputFolder, section: Compare, prepared: dict[str, Prepared]) -> Result:
+def add_comparisons(
+    folder: OutputFolder, section: Compare, prepared: dict[str, Prepared], figures: Sequence[str] = ()
+) -> Result:
     from globalflux.report.run import write_run_report
 
     manifest = open_run(folder.path).manifest
@@ -97,7 +103,7 @@ def add_comparisons(folder: OutputFolder, section: Compare, prepared: dict[str, 
     try:
         remove(folder.staged)
         make_comparisons(result, prepared, folder)
-        write_run_report(result, folder.staged)
+        write_run_report(result, folder.staged, figures)
         folder.publish(manifest, keep)
     except InputError:
         remove(folder.staged)

@@ -1,7 +1,7 @@
 """Efflux from CO2 concentrations at several depths."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,7 @@ def profile(
     chambers: TableLike | None = None,
     choices: Choices,
     chamber_choices: Choices,
+    figures: str | Sequence[str] = (),
 ) -> CommandResult:
     """Compute efflux from a long table (a row for each time and depth) or a wide one (a column for each depth).
 
@@ -41,6 +42,7 @@ def profile(
     `sensor_correction` applies the Vaisala GMT222's. `sensors` maps a wide table's headers to depths in cm, where
     they do not say. Chamber readings to regress against come from a flux column, or from `chambers`.
     The result's `table("flux")` is a DataFrame.
+    `figures` also saves each figure as "svg" or "pdf", with its numbers as "csv".
     """
     tortuosity, pressure_correction = tortuosity.lower(), pressure_correction.lower()
     for option, name, known in (
@@ -63,7 +65,7 @@ def profile(
         "sensor_correction": sensor_correction,
     }
     options |= {"sensors": sensors, "chambers": chambers, "chamber_columns": None} | chamber_choices.given("chamber_")
-    with staged_results("profile", "Efflux from soil CO₂ profiles", records, out, options) as results:
+    with staged_results("profile", "Efflux from soil CO₂ profiles", records, out, options, figures) as results:
         parts: dict[str, list[pd.DataFrame]] = {}
         pairs = {}
         for sounding in soundings:

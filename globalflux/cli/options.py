@@ -80,6 +80,9 @@ Table = Annotated[Path, Argument(help="A table: text or a workbook.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Given = Annotated[str | None, Option(metavar="SET|FILE", help="Use a published set or a fit file; do not fit.")]
 Models = Annotated[Path | None, Option(metavar="FILE", help="Your own equations, as in a recipe's `models`.")]
+Figures = Annotated[
+    str, Option(metavar="svg,pdf", help="Also save each figure so, with its numbers in a CSV.", show_default=False)
+]
 Fix = Annotated[list[str] | None, Option(metavar="[MODEL.]NAME=VALUE", help="Hold a parameter at a value.")]
 
 

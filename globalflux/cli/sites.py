@@ -6,7 +6,19 @@ from typing import Annotated, Any
 from typer import Option
 
 import globalflux
-from globalflux.cli.options import Chosen, Fix, Given, Models, Out, Table, numbers, pairs, point_to, with_table_flags
+from globalflux.cli.options import (
+    Chosen,
+    Figures,
+    Fix,
+    Given,
+    Models,
+    Out,
+    Table,
+    numbers,
+    pairs,
+    point_to,
+    with_table_flags,
+)
 from globalflux.cli.terminal import print_frame, say
 from globalflux.errors import InputError
 
@@ -53,6 +65,7 @@ def budget(
         list[str] | None,
         Option(metavar="[GROUP.]NAME=VALUE", help="litterfall, litter_gain or soil_gain, in g C/m2 a year."),
     ] = None,
+    figures: Figures = "",
     *,
     choices: Chosen,
     logger_choices: Chosen,
@@ -62,7 +75,7 @@ def budget(
     options |= {"logger": logger, "sensor_regression": sensor_regression}
     options |= {"seasons": pairs("--season", season), "afternoon": afternoon, "lai_curve": burn_and_peak(lai_curve)}
     options |= {"rain_pulse": rain_pulse, "allocation": numbers("--allocation", allocation)}
-    result = globalflux.budget(table, model, out, models=models, **options)
+    result = globalflux.budget(table, model, out, models=models, figures=figures, **options)
     totals = result.table("budget").query("kind != 'month'")
     headings = {
         "group": "group",
@@ -97,12 +110,20 @@ def attribute(
     ] = None,
     models: Models = None,
     fix: Fix = None,
+    figures: Figures = "",
     *,
     choices: Chosen,
 ) -> None:
     """Split the difference in flux between two groups into each parameter and each state variable."""
     result = globalflux.attribute(
-        table, model, out=out, models=models, parameters=parameters, fix=numbers("--fix", fix), **choices
+        table,
+        model,
+        out=out,
+        models=models,
+        parameters=parameters,
+        fix=numbers("--fix", fix),
+        figures=figures,
+        **choices,
     )
     terms = result.table("attribution")
     say(f"{terms.difference[0]}, relative to the flux midway between them\n")
@@ -126,6 +147,7 @@ def profile(
         list[str] | None, Option(metavar="HEADER=CM", help="A wide table's sensor and its depth.")
     ] = None,
     chambers: Annotated[Path | None, Option(metavar="TABLE", help="Chamber readings to regress against.")] = None,
+    figures: Figures = "",
     *,
     choices: Chosen,
     chamber_choices: Chosen,
@@ -144,7 +166,7 @@ def profile(
         "pressure_correction": pressure_correction,
         "sensor_correction": sensor_correction,
     }
-    result = globalflux.profile(table, out, **options)
+    result = globalflux.profile(table, out, figures=figures, **options)
     daily = result.table("daily").assign(flux=lambda days: days.n * days.flux_umol_m2_s)
     summary = daily.groupby("group", sort=False, as_index=False).agg(
         days=("n", "size"), n=("n", "sum"), flux=("flux", "sum")

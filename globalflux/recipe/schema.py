@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from globalflux.core import limits
+from globalflux.core.figure_formats import FigureFormat
 from globalflux.errors import InputError
 from globalflux.models import Model, find_model
 from globalflux.models.fit_file import carried_models
@@ -103,6 +104,10 @@ class Outputs(Strict):
     """The rasters to write. `[]` gives tables only."""
     report: bool = True
     """Whether to write report.html."""
+    figures: Annotated[list[Annotated[FigureFormat, BeforeValidator(lower_case)]], BeforeValidator(as_list)] | None = (
+        None
+    )
+    """Further formats of the report's figures: `svg` or `pdf`. Each figure's numbers then come as `csv` too."""
     trend: bool | None = None
     """Whether to write trends. By default, with ten whole years or more."""
     members: MemberOutputs | None = None

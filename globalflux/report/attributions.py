@@ -40,6 +40,7 @@ def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model
         "The remainder is what this linear split leaves of the model's difference. The model at a mean state is not "
         "the mean of the flux, because the responses curve."
     )
+    largest = terms.loc[terms.contribution.abs().idxmax()]
     picture = gallery.add(drawn, "attribution", "Each parameter's and each state variable's part.")
     return [
         Section(
@@ -49,6 +50,10 @@ def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model
                 text,
                 frame_table("Terms", terms, columns, 2),
                 frame_table(f"The groups, in {unit}", groups, means),
+            ],
+            [
+                f"{terms.difference[0]} is {terms.contribution.sum():+.1%} of the flux midway between them, by the "
+                f"model {model.name}. The largest term is {largest.term}, with {largest.contribution:+.1%}."
             ],
         )
     ]

@@ -9,23 +9,31 @@ from globalflux.comparison.npp import MIAMI, NPP_MAPS
 from globalflux.comparison.npp_maps import NPP_MAP_KINDS, ROUGH_BALANCE
 from globalflux.comparison.trend import land_temperature
 from globalflux.core.stats import fit_line
+from globalflux.core.text import figure
 from globalflux.models import published_results
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure
 from globalflux.report.maps import Atlas
 from globalflux.report.observations import co2_section, observations_section
-from globalflux.report.page import Picture, Points, Section, columns_tables, frame_table
+from globalflux.report.page import Picture, Points, Section, area_unit, columns_tables, frame_table
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary, flux_map
 
 _MOST_ZONES = 40
-_NPP_MAP_WORDS = {  # under the colour bar, and under the figure
-    "npp_ratio": ("Soil respiration / NPP", "The ratio of soil respiration and NPP."),
-    "npp_difference": (f"Soil respiration − NPP ({ANNUAL_FLUX})", "The difference of soil respiration and NPP."),
+_MOST_NAMES = 20
+_NPP_MAP_WORDS = {  # on its button, under the colour bar, and under the figure
+    "npp_ratio": ("Ratio", "Soil respiration / NPP", "The ratio of soil respiration and NPP."),
+    "npp_difference": (
+        "Difference",
+        f"Soil respiration − NPP ({ANNUAL_FLUX})",
+        "The difference of soil respiration and NPP.",
+    ),
     "heterotrophic": (
+        "Heterotrophic",
         f"Heterotrophic respiration ({ANNUAL_FLUX})",
         "The part of soil respiration that microbes and soil animals give, on the land that has NPP.",
     ),
     "npp_minus_heterotrophic": (
+        "Rough balance",
         f"NPP − heterotrophic respiration ({ANNUAL_FLUX})",
         "In green, plants gain more carbon than the soil's decomposers release; in brown, less.",
     ),
@@ -109,8 +117,12 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
         + "Both are summed on the land that both cover. Soil respiration includes roots, so it should exceed NPP "
         "(Raich and Potter found 1.3 to 1.6 times), and their difference is not a carbon balance."
     )
+    for ratio in table[(table.zoning == "global") & (table.scenario == name)].ratio.dropna():
+        section.findings.append(f"Soil respiration is {figure(ratio, 3)} times NPP ({about['source']}).")
+    area, km2 = area_unit(table.area_km2.max())
+    table = table.assign(area=table.area_km2 / km2)
     amounts = {
-        "area_km2": "Common land, km²",
+        "area": f"Common land, {area}",
         "soil_respiration_pgc": "Soil, Pg C/yr",
         "npp_pgc": "NPP, Pg C/yr",
         "ratio": "Ratio",
@@ -123,6 +135,7 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
             {"scenario": "Scenario"}
             | amounts
             | {"heterotrophic_pgc": "Heterotrophic, Pg C/yr", "balance": "NPP − heterotrophic, Pg C/yr"},
+            minor=about["source"] == MIAMI,
         )
     )
     atlas, title = (
@@ -135,46 +148,35 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
         (each for each in (*result.manifest["recipe"]["zones"], "latitude") if each in set(lines.zoning)), "latitude"
     )
     zones = own[own.zoning == zoning].nlargest(_MOST_ZONES, "area_km2").sort_index()
-    zones = zones.assign(number=range(1, len(zones) + 1), casa=zones.zone.map(published_results.CASA_NPP))
+    zones = zones.assign(casa=zones.zone.map(published_results.CASA_NPP))
     pictures.append(
         _npp_scatter(
             zones, lines[lines.zoning == zoning], f"{label(name, 22)}, by {label(zoning, 16)}", source, gallery
         )
     )
-    columns = (
-        {"number": "", "zone": "Zone"}
-        | amounts
-        | {"soil_respiration_gc_m2": "Soil, g C/m²/yr", "npp_gc_m2": "NPP, g C/m²/yr"}
-    )
+    columns = {"zone": "Zone"} | amounts | {"soil_respiration_gc_m2": "Soil, g C/m²/yr", "npp_gc_m2": "NPP, g C/m²/yr"}
     columns |= {"casa": "The paper's CASA NPP"} if zones.casa.notna().any() else {}
     zones["zone"] = zones.zone.str.replace("_", " ")
-    section.parts += [pictures, frame_table(f"By {zoning}, {name}; npp.csv has every zoning", zones, columns, 2)]
-    balance = [
+    pictures += [
         _npp_map(atlas, "heterotrophic", f"{label(name, 22)} without roots", gallery),
         _npp_map(atlas, "npp_minus_heterotrophic", f"A rough balance: {label(name, 22)} ({source})", gallery),
     ]
-    section.parts += [ROUGH_BALANCE, balance]
+    caption = f"By {zoning}, {name}; npp.csv has every zoning"
+    section.parts += [pictures, ROUGH_BALANCE, frame_table(caption, zones, columns, minor=True)]
     return section
 
 
 def _npp_map(atlas: Atlas, kind: str, title: str, gallery: Gallery) -> Picture:
-    values, (unit, caption) = NPP_MAP_KINDS[kind].compute(*atlas.maps.values()), _NPP_MAP_WORDS[kind]
+    values, (choice, unit, caption) = NPP_MAP_KINDS[kind].compute(*atlas.maps.values()), _NPP_MAP_WORDS[kind]
     drawn, _ = atlas.draw(values, title, unit, NPP_MAP_KINDS[kind].palette(values))
-    return gallery.add(drawn, kind, caption)
+    return gallery.add(drawn, kind, caption, choice=choice)
 
 
 def _npp_scatter(zones: pd.DataFrame, lines: pd.DataFrame, title: str, source: str, gallery: Gallery) -> Picture:
     drawn = new_figure(height=5.4)
     axes = drawn.subplots()
-    axes.plot(zones.npp_gc_m2, zones.soil_respiration_gc_m2, "o", markersize=7, label="zones, numbered as in the table")
-    for zone in zones.itertuples():
-        axes.annotate(
-            str(zone.number),
-            (zone.npp_gc_m2, zone.soil_respiration_gc_m2),
-            (4, -11),
-            textcoords="offset points",
-            size=9,
-        )
+    axes.plot(zones.npp_gc_m2, zones.soil_respiration_gc_m2, "o", markersize=7, label="zones")
+    _name_points(axes, zones.dropna(subset=["npp_gc_m2", "soil_respiration_gc_m2"]).nlargest(_MOST_NAMES, "area_km2"))
     if zones.casa.notna().any():
         paper = np.array(list(published_results.TABLE_2.values()))
         axes.plot(paper[:, 0], paper[:, 2], "x", color="#666666", label="the paper: model B on CASA")
@@ -189,4 +191,23 @@ def _npp_scatter(zones: pd.DataFrame, lines: pd.DataFrame, title: str, source: s
     axes.axline((0, 0), slope=1, color="#666666", linestyle="--", linewidth=1, label="1:1")
     axes.set(title=title, xlabel=f"NPP, {source} ({ANNUAL_FLUX})", ylabel=f"Soil respiration ({ANNUAL_FLUX})")
     legend(drawn, axes, 2)
-    return gallery.add(drawn, "npp_scatter", "Zone means. The regression leaves out ice and unclassified land.")
+    caption = "Zone means. The regression leaves out ice and unclassified land."
+    if len(zones) > _MOST_NAMES:
+        caption += f" The {_MOST_NAMES} largest zones are named."
+    return gallery.add(drawn, "npp_scatter", caption)
+
+
+def _name_points(axes: Any, zones: pd.DataFrame) -> None:
+    """In a column to the right of the plot, in the order of their heights, so that no name hides another."""
+    for place, zone in enumerate(zones.sort_values("soil_respiration_gc_m2").itertuples()):
+        axes.annotate(
+            label(zone.zone, 38),
+            (zone.npp_gc_m2, zone.soil_respiration_gc_m2),
+            (1.03, (place + 0.5) / len(zones)),
+            textcoords="axes fraction",
+            arrowprops={"arrowstyle": "-", "color": "#b5b5b5", "linewidth": 0.6, "relpos": (0, 0.5), "patchA": None},
+            va="center",
+            size=10,
+            zorder=1,
+            gid="name",
+        )

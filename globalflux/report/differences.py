@@ -4,6 +4,7 @@ import pandas as pd
 
 from globalflux.core.text import signed, signed_percent
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, legend, new_figure
+from globalflux.report.findings import difference_findings
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Points, Section, Table
 from globalflux.store.change import level_caveat
@@ -29,6 +30,9 @@ def differences_section(result: StagedRun, gallery: Gallery) -> list[Section]:
     whole = means[means.zoning == "global"]
     shown = whole.head(MOST_PAIRS)
     section = Section("Differences", [_pairs_table(whole, yearly.year.dropna())])
+    # Holding a driver shifts the total's level, which is no finding.
+    real = [not level_caveat(result, [pair]) for pair in zip(whole.scenario, whole.against, strict=True)]
+    section.findings += difference_findings(whole[real])
     if caveat := level_caveat(result, zip(whole.scenario, whole.against, strict=True)):
         section.parts.append(Points([caveat], warning=True))
     if "against" not in result.manifest["scenarios"][result.main_scenario]:
@@ -40,7 +44,8 @@ def differences_section(result: StagedRun, gallery: Gallery) -> list[Section]:
         section.parts.append(_STEADY_STATE)
     if result.has("cover.csv"):
         section.parts += _cover_table(result.table("cover"), whole)
-    section.parts.append(_maps(result, shown, gallery) + _series(yearly[yearly.scenario.isin(shown.scenario)], gallery))
+    series = _series(yearly[yearly.scenario.isin(shown.scenario)], gallery)
+    section.parts.append(_maps(result, shown, not series, gallery) + series)
     for zoning in (*result.manifest["recipe"]["zones"], "latitude"):
         section.parts.append(_zone_table(zoning, means[means.zoning == zoning], shown))
     if len(shown) < len(whole):
@@ -67,10 +72,10 @@ def _cover_table(cover: pd.DataFrame, whole: pd.DataFrame) -> list[Table]:
             rows.append([pair.scenario, pair.against, *(f"{each:+,.0f}" if each else "0" for each in change)])
     when = "" if latest.year.isna().all() else f" in {latest.year.max()}"
     headings = ["Scenario", "Against", "Natural, km²", "Disturbed, km²", "Wetland, km²"]
-    return [Table(f"The difference in land cover{when}", headings, rows, 2)] if rows else []
+    return [Table(f"The difference in land cover{when}", headings, rows, 2, minor=True)] if rows else []
 
 
-def _maps(result: StagedRun, shown: pd.DataFrame, gallery: Gallery) -> list[Picture]:
+def _maps(result: StagedRun, shown: pd.DataFrame, wide: bool, gallery: Gallery) -> list[Picture]:
     atlas, pictures = Atlas(result.summary(), [flux_map(name) for name in {*shown.scenario, *shown.against}]), []
     for pair in shown.itertuples():
         change = atlas.maps[flux_map(pair.scenario)] - atlas.maps[flux_map(pair.against)]
@@ -79,7 +84,7 @@ def _maps(result: StagedRun, shown: pd.DataFrame, gallery: Gallery) -> list[Pict
         caption = f"{pair.scenario} minus {pair.against}. Each map has its own scale."
         if level_caveat(result, [(pair.scenario, pair.against)]):
             caption += " It comes from holding a driver at its mean, and is no effect of that driver."
-        pictures.append(gallery.add(drawn, f"difference_{pair.scenario}", caption))
+        pictures.append(gallery.add(drawn, f"difference_{pair.scenario}", caption, wide=wide, choice=pair.scenario))
     return pictures
 
 
@@ -109,4 +114,4 @@ def _zone_table(zoning: str, means: pd.DataFrame, shown: pd.DataFrame) -> Table:
     rows = [[zone.replace("_", " "), *(texts.get((zone, name), "-") for name in shown.scenario)] for zone in listed]
     cut = f" (the {MOST_ZONES} of {len(sizes)} that differ most; differences.csv has all)" * (len(listed) < len(sizes))
     headings = ["Zone", *(f"{label(pair.scenario)} minus {label(pair.against)}" for pair in shown.itertuples())]
-    return Table(f"By {zoning}, Pg C per year{cut}", headings, rows)
+    return Table(f"By {zoning}, Pg C per year{cut}", headings, rows, minor=True)

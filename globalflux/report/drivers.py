@@ -46,6 +46,7 @@ def _section(result: StagedRun, scenario: str, shares: pd.DataFrame, trends: pd.
         "100%, and a part that works against the whole has a negative one."
     )
     section = Section(f"Drivers of {scenario}", [HELD_LEVEL, method, _maps(result, scenario, list(formulas), gallery)])
+    charts, tables = [], []
     for zoning in (GLOBAL_ZONING, *zonings_of(result)):
         own, listed = shares[shares.zoning == zoning], largest_zones(trends, zoning, "mean_pgc", MOST_ZONES)
         zones = largest_zones(trends[trends.zone != UNCLASSIFIED], zoning, "mean_pgc", MOST_BARS)
@@ -55,16 +56,24 @@ def _section(result: StagedRun, scenario: str, shares: pd.DataFrame, trends: pd.
                 "whole trend, ± its AR(1) standard error."
             )
             name = f"drivers_{list(result.scenarios).index(scenario) + 1}_{zoning}"
-            section.parts.append([gallery.add(_bars(own, zones), name, caption, wide=True)])
+            charts.append(gallery.add(_bars(own, zones), name, caption, wide=True, choice=f"By {zoning}"))
         cut = f" (the {MOST_ZONES} largest; drivers.csv has all)" * (len(listed) == MOST_ZONES)
-        section.parts.append(
-            _table("The whole domain" if zoning == GLOBAL_ZONING else f"By {zoning}{cut}", own, listed)
-        )
+        tables.append(_table("The whole domain" if zoning == GLOBAL_ZONING else f"By {zoning}{cut}", own, listed))
+    section.parts += [charts, *tables]
+    section.findings += _findings(scenario, shares, trends)
     section.parts.append(
         f"A share of the trend is given only where the whole trend is significant (p < {SIGNIFICANT}, AR(1)), because "
         "a share of nearly nothing can be any number."
     )
     return section
+
+
+def _findings(scenario: str, shares: pd.DataFrame, trends: pd.DataFrame) -> list[str]:
+    if not (trends[trends.zoning == GLOBAL_ZONING].p_value_ar1 < SIGNIFICANT).any():
+        return []
+    whole = shares[shares.zoning == GLOBAL_ZONING]
+    parts = ", ".join(f"{part.driver} {_percent(part.trend_percent)}" for part in whole.itertuples())
+    return [f"The trend of {scenario} splits into {parts}."]
 
 
 def _maps(result: StagedRun, scenario: str, drivers: list[str], gallery: Gallery) -> list[Picture]:
@@ -113,7 +122,7 @@ def _table(caption: str, shares: pd.DataFrame, zones: pd.DataFrame) -> Table:
         ]
         rows.append([str(zone).replace("_", " "), *parts, *map(_percent, own.variance_percent)])
     headings = ["Zone", *(f"Trend, {name}" for name in drivers), *(f"Variance, {name}" for name in drivers)]
-    return Table(f"{caption}: trends in Tg C/yr per year, and shares", headings, rows)
+    return Table(f"{caption}: trends in Tg C/yr per year, and shares", headings, rows, minor=len(rows) > 1)
 
 
 def _percent(value: float) -> str:

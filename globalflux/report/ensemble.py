@@ -18,9 +18,11 @@ from globalflux.ensemble.spread import AGREEING
 from globalflux.ensemble.subjects import Subject, subjects_of
 from globalflux.report.ensemble_figures import hatched_map, member_lines
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, style
+from globalflux.report.file_names import paths_in
+from globalflux.report.findings import MOST_NAMED
 from globalflux.report.maps import Atlas
 from globalflux.report.methods import methods_section
-from globalflux.report.page import Picture, Section, Table, notes_sections, write_page
+from globalflux.report.page import Picture, Section, Table, area_unit, notes_sections, write_page
 from globalflux.report.run import inputs_section
 from globalflux.store.change import level_caveat
 from globalflux.store.palette import flux_palette
@@ -38,13 +40,17 @@ _MEANING = (
 
 
 def write_ensemble_report(result: StagedRun, members: Mapping[str, Result], folder: Path) -> None:
-    manifest, report = result.manifest, _Report(result, members, Gallery(folder))
+    manifest = result.manifest
+    report = _Report(result, members, Gallery(folder, manifest["recipe"]["outputs"].get("figures", ())))
+    paths = [path for each in (result, *members.values()) for path in paths_in(each.manifest)]
     leading, closing = notes_sections(manifest["assumptions"], manifest["warnings"])
     with style():
         sections = [report.totals(), *report.change(), *report.differences(), report.member_list()]
     sections.append(methods_section(result))
     subtitle = f"An ensemble of {len(members)}. Maps have {manifest['grid']}. Soil respiration includes roots."
-    write_page(folder, manifest["recipe"]["title"], subtitle, [*leading, *sections, *closing, inputs_section(result)])
+    write_page(
+        folder, manifest["recipe"]["title"], subtitle, [*leading, *sections, *closing, inputs_section(result)], paths
+    )
 
 
 def _headings(*words: str) -> list[str]:
@@ -65,8 +71,15 @@ class _Report:
         table = Table(
             f"The whole domain in Pg C per year, {when}", _headings("scenario", "mean", *SPREAD_HEADINGS), rows
         )
-        pictures = [picture for name in self.shown for picture in self._series(name)]
-        section = Section("Totals", [table, _MEANING, pictures, self._flux_maps()])
+        # The totals of all scenarios share one switch, and so do their changes.
+        switches = [list(kind) for kind in zip(*map(self._series, self.shown), strict=True)]
+        section = Section("Totals", [table, _MEANING, *switches, self._flux_maps()])
+        section.findings += [
+            f"In the scenario {name}, soils release {mean} Pg C a year ({when}). That is the mean of "
+            f"{len(self.members)} members, which range from {lowest} to {highest}."
+            for name, mean, _, lowest, highest in rows
+            if name == self.lead
+        ]
         if len(self.shown) < len(rows):
             section.parts.append(f"Figures show {len(self.shown)} of the {len(rows)} scenarios; ensemble.csv has all.")
         return section
@@ -79,13 +92,13 @@ class _Report:
         series = series.reindex(range(series.index.min(), series.index.max() + 1))
         drawn = member_lines(series, f"Each member's total, {label(scenario)}", "Soil respiration", self.periods)
         caption = f"Annual soil respiration in each member, with their mean and standard deviation, {scenario}."
-        pictures = [self.gallery.add(drawn, f"members_{scenario}", caption, wide=not self.periods)]
+        pictures = [self.gallery.add(drawn, f"members_{scenario}", caption, wide=True, choice=scenario)]
         for name, (first, last) in list(self.periods.items())[:1]:
             when = period_words(self.result, name)
             change = series - series.loc[first:last].mean()
             drawn = member_lines(change, f"Change from {when}, {label(scenario)}", "Change", self.periods)
             caption = f"The same, less each member's own mean of {when}."
-            pictures.append(self.gallery.add(drawn, f"anomalies_{scenario}", caption))
+            pictures.append(self.gallery.add(drawn, f"anomalies_{scenario}", caption, wide=True, choice=scenario))
         return pictures
 
     def _flux_maps(self) -> list[Picture]:
@@ -108,6 +121,13 @@ class _Report:
         section = Section(
             "Change", [Table(caption, _headings(*keys, "change", *CHANGE_HEADINGS), change_rows(whole, keys), 2)]
         )
+        section.findings += [
+            f"From {period_words(self.result, first)} to {period_words(self.result, period)}, {name} changes by "
+            f"{change} Pg C a year ({share}). The members range from {lowest} to {highest}, and {agree} agree on "
+            "the sign."
+            for name, period, change, share, _, lowest, highest, agree in change_rows(whole, keys)
+            if (name, period) == (self.lead, last)
+        ]
         years = {name: period_words(self.result, name) for name in self.periods}
         titles = [f"{label(each.scenario, 24)}: {years[each.own]} minus {years[first]}" for each in subjects]
         section.parts.append(self._hatched_maps(subjects, titles))
@@ -117,7 +137,7 @@ class _Report:
             cut = f" (the {MOST_ZONES} that change most; periods.csv has all)" * (len(largest) < len(rows))
             texts = change_rows(largest.assign(zone=largest.zone.str.replace("_", " ")), ["zone"])
             caption = f"By {zoning}: {self.lead}, {last} minus {first}, in Pg C per year{cut}"
-            section.parts.append(Table(caption, _headings("zone", "change", *CHANGE_HEADINGS), texts))
+            section.parts.append(Table(caption, _headings("zone", "change", *CHANGE_HEADINGS), texts, minor=True))
         return [section]
 
     def differences(self) -> list[Section]:
@@ -129,16 +149,23 @@ class _Report:
         titles = [f"{label(each.scenario, 24)} minus {label(str(each.reference), 24)}" for each in subjects]
         table = Table(caption, _headings(*keys, "mean", *SPREAD_HEADINGS), rows, 2)
         caveat = level_caveat(self.result, ((scenario, against) for scenario, against, *_ in rows))
-        return [Section("Differences", [table, *[caveat] * bool(caveat), self._hatched_maps(subjects, titles)])]
+        findings = [
+            f"The mean of {name} minus {against} is {mean} Pg C a year. The members range from {lowest} to {highest}."
+            for name, against, mean, _, lowest, highest in rows
+            if not level_caveat(self.result, [(name, against)])
+        ]
+        maps = self._hatched_maps(subjects, titles)
+        return [Section("Differences", [table, caveat or "", maps], findings[:MOST_NAMED])]
 
     def member_list(self) -> Section:
         own = self.annual[self.annual.scenario == self.lead].groupby("member", sort=False)
+        area, km2 = area_unit(self.annual.area_km2.max())
         columns = {
             "Member": list(self.members),
             "Years": [f"{rows.year.min()}–{rows.year.max()}" if rows.year.count() else "-" for _, rows in own],
             "Calendar": [each.manifest["time"]["calendar"] for each in self.members.values()],
             "Grid": [each.manifest["grid"].partition(", latitude")[0] for each in self.members.values()],
-            "Land with data, km²": [f"{km2:,.0f}" for km2 in own.area_km2.mean()],
+            f"Land with data, {area}": [figure(each / km2) for each in own.area_km2.mean()],
             "Mean": list(map(figure, own.total_pgc.mean())),
         }
         if len(self.periods) > 1:
@@ -160,5 +187,6 @@ class _Report:
         for subject, title in zip(subjects, titles, strict=True):
             caption = f"The mean {subject.kind} of {len(self.members)} members: {subject.words}. {_HATCHING}"
             name = f"{subject.kind}_{len(pictures) + 1}"
-            pictures.append(self.gallery.add(hatched_map(atlas, subject, title), name, caption, wide=not pictures))
+            drawn = hatched_map(atlas, subject, title)
+            pictures.append(self.gallery.add(drawn, name, caption, wide=True, choice=title))
         return pictures

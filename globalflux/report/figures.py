@@ -1,7 +1,7 @@
 """The look that all figures share, and saving them."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,11 +17,18 @@ from globalflux.core.arrays import Array
 from globalflux.core.stats import skill
 from globalflux.core.text import figure, file_stem
 from globalflux.report.page import Picture
+from globalflux.report.plotted import FigureWithTable, plotted_numbers
+from globalflux.store.tables import write_table
 
 ANNUAL_FLUX = "g C m⁻² yr⁻¹"
 DRIVER_LABELS = {
     "temperature": "Air temperature (°C)",
     "precipitation": "Precipitation (mm month⁻¹)",
+    "previous_precipitation": "Precipitation, the month before (mm month⁻¹)",
+    "pet": "Potential evapotranspiration (mm month⁻¹)",
+    "aridity_index": "Annual precipitation over PET",
+    "lai": "Leaf area index",
+    "porosity": "Porosity",
     "soil_temperature": "Soil temperature (°C)",
     "soil_water": "Soil water (m³ m⁻³)",
 }
@@ -38,6 +45,8 @@ _STYLE: Any = {
     "legend.fontsize": 11,
     "text.parse_math": False,  # a $ in a user's name is text
     "text.usetex": False,
+    "svg.fonttype": "none",  # text stays text, for a drawing program to edit
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
 }
 
 
@@ -67,15 +76,22 @@ def label(name: str, most: int = 32) -> str:
 
 @dataclass(frozen=True)
 class Gallery:
-    """Saves figures in a result folder's `figures`."""
+    """Saves figures in a result folder's `figures`: as PNG, and in any further `formats` with their numbers as CSV."""
 
     folder: Path
+    formats: Sequence[str] = ()
 
-    def add(self, drawn: Figure, name: str, caption: str, *, wide: bool = False, dpi: int = 160) -> Picture:
+    def add(
+        self, drawn: Figure, name: str, caption: str, *, wide: bool = False, dpi: int = 160, choice: str = ""
+    ) -> Picture:
         path = self.folder / "figures" / f"{file_stem(name)}.png"
         path.parent.mkdir(parents=True, exist_ok=True)
         drawn.savefig(path, dpi=dpi, facecolor="white", pil_kwargs={"compress_level": 3})
-        return Picture(path, caption, wide)
+        for ending in set(self.formats) - {"csv"}:
+            drawn.savefig(path.with_suffix(f".{ending}"), dpi=300, facecolor="white")
+        if self.formats:
+            write_table(path.with_suffix(".csv"), plotted_numbers(drawn))
+        return Picture(path, caption, wide, choice, is_map=isinstance(drawn, FigureWithTable))
 
 
 def pretty_unit(unit: str) -> str:
@@ -83,7 +99,14 @@ def pretty_unit(unit: str) -> str:
     >>> pretty_unit("umol CO2 m-2 s-1")
     'µmol CO₂ m⁻² s⁻¹'
     """
-    return unit.replace("umol", "µmol").replace("CO2", "CO₂").replace("-2", "⁻²").replace("-1", "⁻¹")
+    return (
+        unit.replace("umol", "µmol")
+        .replace("CO2", "CO₂")
+        .replace("-2", "⁻²")
+        .replace("-1", "⁻¹")
+        .replace("degC", "°C")
+        .replace("m3 m-3", "m³ m⁻³")
+    )
 
 
 def thinned(count: int, most: int = 8000) -> slice:

@@ -112,6 +112,7 @@ def _plot(outcome: Outcome, unit: Model, number: int, gallery: Gallery) -> Pictu
         f"fit_{number}_{model.name}",
         f"The fit and its residuals (model minus observation).{shown}",
         wide=True,
+        choice=outcome.name,
         dpi=110,
     )
 
@@ -140,6 +141,7 @@ def residual_section(summary: pd.DataFrame, found: list[tuple[Outcome, Structure
                 "The spectrum is Lomb and Scargle's, which allows gaps.",
                 wide=True,
                 dpi=110,
+                choice=outcome.name,
             )
         )
     columns = {

@@ -4,21 +4,23 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 import pyproj
 from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from globalflux.core.arrays import Array
 from globalflux.grid.cells import Axis
 from globalflux.report.figures import label
+from globalflux.report.plotted import FigureWithTable
 from globalflux.store.overview import overview
 from globalflux.store.palette import Palette
 from globalflux.store.summary import Summary
 
 _PIXELS = 1150
-_SEA, _NO_DATA, _PLAIN_LAND = "#dce7ee", "#b9b9b9", "#cfcabf"
+# The sea is left as blank as the page. No class of any palette is white.
+_SEA, _COAST, _NO_DATA, _PLAIN_LAND = "white", "#4a4a4a", "#a6a6a6", "#d9d5cc"
 _HATCH, _HATCH_PIXELS = "#333333", 8
 
 
@@ -27,12 +29,19 @@ def _packed(colour: str) -> Array:
     return np.round(255 * np.array(mpl.colors.to_rgba(colour))).astype(np.uint8).view(np.uint32)
 
 
+def _beside(land: Array) -> Array:
+    """The pixels that have land above, below or to one side."""
+    around = np.pad(land, 1)
+    return around[:-2, 1:-1] | around[2:, 1:-1] | around[1:-1, :-2] | around[1:-1, 2:]
+
+
 class Atlas:
     """Draws any number of maps of one run."""
 
     def __init__(self, summary: Summary, names: list[str]) -> None:
         self.maps, self.land, self.factor = overview(summary, names)
         grid, inside = summary.domain.grid, summary.domain.inside
+        self._grid = grid
         self.south, self.north = float(grid.lat.lower.min()), float(grid.lat.upper.max())
         self.west, self.east = float(grid.lon.lower[0]), float(grid.lon.upper[-1])
         if (bridge := np.flatnonzero(inside.lon.widths == 0)).size:  # a region across 180 degrees
@@ -52,7 +61,7 @@ class Atlas:
         row, column = np.broadcast_arrays(*grid.locate(lat[:, None], lon))
         self.cells = (row // self.factor, column // self.factor)
         self.on_land = in_frame & (row >= 0) & (column >= 0) & self.land[self.cells]
-        self._background = np.where(in_frame, _packed(_SEA), _packed("white"))
+        self._background = np.where(in_frame & _beside(self.on_land), _packed(_COAST), _packed(_SEA))
         self._land_cells = tuple(index[self.on_land] for index in self.cells)  # of each pixel on land
 
     def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:
@@ -61,13 +70,14 @@ class Atlas:
 
     def draw(
         self, values: Array | None, title: str, unit: str, palette: Palette, hatched: tuple[Array, str] | None = None
-    ) -> tuple[Figure, Any]:
+    ) -> tuple[FigureWithTable, Any]:
         """`values` are on the overview's grid; None draws only the land, for points in the colours of `scale`.
 
         `hatched` gives the cells to hatch, and what that means.
         """
         height, key = self.height + 1.5, []
-        figure = Figure(figsize=(7.5, height))
+        figure = FigureWithTable(figsize=(7.5, height))
+        figure.table = lambda: self._table(values, unit, palette, hatched)
         margin = 0.01 if self.east - self.west > 300 else 0.09
         axes = figure.add_axes((margin, 1.08 / height, 1 - 2 * margin, self.height / height))
         levels, colours = palette.levels, palette.colours
@@ -104,8 +114,27 @@ class Atlas:
         )
         return figure, axes
 
+    def _table(
+        self, values: Array | None, unit: str, palette: Palette, hatched: tuple[Array, str] | None
+    ) -> pd.DataFrame:
+        """A row for each cell of the overview that has land."""
+        rows, columns = np.nonzero(self.land)
+        table = pd.DataFrame(
+            {"lat": self._centres(self._grid.lat)[rows], "lon": self._centres(self._grid.lon)[columns]}
+        )
+        if values is not None:
+            shown = pd.Series(values[rows, columns])
+            table[unit or "class"] = shown.map(dict(enumerate(palette.names, 1))) if palette.names else shown
+        if hatched:
+            table[f"hatched: {hatched[1]}"] = hatched[0][rows, columns]
+        return table
+
+    def _centres(self, axis: Axis) -> Array:
+        starts = np.arange(0, len(axis.lower), self.factor)
+        return (np.minimum.reduceat(axis.lower, starts) + np.maximum.reduceat(axis.upper, starts)) / 2
+
     def _graticule(self, axes: Any, labelled: bool) -> None:
-        line = {"color": "#5d6b73", "linestyle": "-", "linewidth": 0.4, "alpha": 0.45}
+        line = {"color": "#5d6b73", "linestyle": "-", "linewidth": 0.4, "alpha": 0.35}
         spaced = MaxNLocator(6 if not labelled else 4, steps=[1, 2, 3, 5, 6, 10])
         for lon in (self.west, *np.asarray(spaced.tick_values(self.west, self.east)), self.east):
             if self.west <= lon <= self.east:

@@ -26,7 +26,7 @@ Manifest = dict[str, Any]
 def methods_section(result: StagedRun) -> Section:
     text = methods_paragraph(result)
     advice = "This describes the run, and may be pasted into a paper. Where it names a file, cite that data set."
-    return Section("Methods and references", [advice, text, Points(cited_in(text))])
+    return Section("Methods and references", [advice, text, Points(cited_in(text))], folded=True)
 
 
 def methods_paragraph(result: StagedRun) -> str:

@@ -23,6 +23,7 @@ from globalflux.report.figures import (
 )
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Points, Section, Table, frame_table
+from globalflux.report.scores import MOST_ROWS, score_chart
 from globalflux.store.palette import difference_palette
 from globalflux.store.staged_run import StagedRun
 
@@ -52,6 +53,7 @@ def observations_section(result: StagedRun, about: dict[str, Any], gallery: Gall
         edgecolors="#333333",
         linewidths=0.25,
     )
+    drawn.table = lambda: sites
     columns = {"n": "n", "bias": "Bias", "rmse": "RMSE", "r2": "r²", "slope": "Slope", "intercept": "Intercept"}
     zones = table[(table.scenario == name) & (table.zoning != "global")].nlargest(_MOST_ZONES, "n").sort_index()
     parts: list[str | Table | Points | list[Picture]] = [
@@ -65,14 +67,29 @@ def observations_section(result: StagedRun, about: dict[str, Any], gallery: Gall
             gallery.add(drawn, "observation_residuals", "Each site's mean residual."),
             *_groups(pairs, about.get("by"), title, unit, gallery),
         ],
+        _zone_scores(pd.concat([whole[whole.scenario == name], zones]), name, unit, gallery),
         frame_table(
             f"By zone, {name}",
             zones.assign(zone=zones.zone.str.replace("_", " ")),
             {"zoning": "Zoning", "zone": "Zone"} | columns,
             2,
+            minor=True,
         ),
     ]
-    return Section("Against observations", parts)
+    findings = [
+        f"Against {row.n:,.0f} field records, {name} has a bias of {figure(row.bias, 3)} and an RMSE of "
+        f"{figure(row.rmse, 3)} {unit}, and r² is {figure(row.r2, 2)}."
+        for row in whole[whole.scenario == name].itertuples()
+    ]
+    return Section("Against observations", parts, findings)
+
+
+def _zone_scores(rows: pd.DataFrame, scenario: str, unit: str, gallery: Gallery) -> list[Picture]:
+    rows = rows.reset_index(drop=True).nlargest(MOST_ROWS, "n").sort_index()
+    names = [f"{label(row.zone, 26)} ({row.n:,.0f})" for row in rows.itertuples()]
+    drawn = score_chart(rows, names, {"bias": f"Bias ({unit})", "rmse": f"RMSE ({unit})", "r2": "r²"})
+    caption = f"The scores of {scenario} in the zones with the most records, whose number is in brackets."
+    return [gallery.add(drawn, "observation_scores", caption, wide=True)]
 
 
 def _both_ways(whole: pd.DataFrame) -> list[str | Table]:
@@ -90,7 +107,7 @@ def _both_ways(whole: pd.DataFrame) -> list[str | Table]:
         for way, words in ((OTHER_WAY, "observed on model"), ("", "model on observed"))
     ]
     headings = ["Scenario", "Line", "Slope", "p of slope 1", "Intercept", "p of intercept 0"]
-    return [Table("The lines both ways, with standard errors", headings, rows, 2), _PAPERS_TEST]
+    return [Table("The lines both ways, with standard errors", headings, rows, 2, minor=True), _PAPERS_TEST]
 
 
 def _groups(pairs: pd.DataFrame, by: str | None, title: str, unit: str, gallery: Gallery) -> list[Picture]:
@@ -142,7 +159,9 @@ def co2_section(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> S
         air.spines["right"].set_visible(True)
         drawn.legend(loc="outside lower center", ncols=2)
         pictures.append(
-            gallery.add(drawn, f"co2_{belt}", "Soil emissions (bars) and detrended CO₂ in the air (lines).")
+            gallery.add(
+                drawn, f"co2_{belt}", "Soil emissions (bars) and detrended CO₂ in the air (lines).", choice=str(belt)
+            )
         )
     text = (
         "In the north, soils emit most while CO₂ in the air is falling, because plants take up more in the same months."

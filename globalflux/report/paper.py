@@ -33,7 +33,7 @@ def paper_section(result: StagedRun, means: pd.DataFrame) -> list[Section]:
         for name in shared
         for ours, theirs in [(whole.total_pgc[name], published_results.GLOBAL_TOTALS[name])]
     ]
-    section = Section("Beside the paper")
+    section = Section("Beside the paper", folded=True)
     section.parts += [
         Table(
             "Global totals (Table 1 and the text), Pg C per year",

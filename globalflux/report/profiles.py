@@ -3,6 +3,7 @@
 import pandas as pd
 
 from globalflux.core.arrays import Array
+from globalflux.core.text import figure
 from globalflux.field.profile.efflux import FLUX
 from globalflux.report.figures import Gallery, date_axis, dots, label, legend, new_figure, one_to_one, thinned
 from globalflux.report.page import Section, frame_table
@@ -58,7 +59,7 @@ def profile_sections(
                 gallery.add(drawn, f"chambers_{number}", "Each chamber reading, and the profile at its time.")
             )
     sections = [
-        Section("Efflux", [pictures]),
+        Section("Efflux", [pictures], _findings(tables["daily"])),
         _depth_section(tables, gallery),
         _tortuosity_section(tables["tortuosity"]),
     ]
@@ -82,6 +83,14 @@ def profile_sections(
             Section("Chambers", [frame_table(f"Profile on chamber, in {_UNIT}", tables["chamber_regression"], columns)])
         )
     return sections
+
+
+def _findings(daily: pd.DataFrame) -> list[str]:
+    return [
+        f"The mean efflux{'' if group == 'all' else f' of {group}'} is "
+        f"{figure((days.n * days[FLUX]).sum() / days.n.sum(), 3)} {_UNIT}, from {days.n.sum():,} usable profiles."
+        for group, days in list(daily[daily.n > 0].groupby("group", sort=False))[:MOST_GROUPS]
+    ]
 
 
 def _depth_section(tables: dict[str, pd.DataFrame], gallery: Gallery) -> Section:

@@ -1,5 +1,6 @@
 """The report of a run."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,11 @@ from globalflux.report.comparisons import comparison_sections, through_time
 from globalflux.report.differences import differences_section
 from globalflux.report.drivers import drivers_sections
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, style
+from globalflux.report.file_names import paths_in
+from globalflux.report.findings import total_finding
 from globalflux.report.maps import Atlas
 from globalflux.report.methods import methods_section, scenario_changes
-from globalflux.report.page import Picture, Points, Section, Table, notes_sections, write_page
+from globalflux.report.page import Picture, Points, Section, Table, area_unit, notes_sections, write_page
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
 from globalflux.report.season import season_section
@@ -27,8 +30,10 @@ from globalflux.store.summary import flux_map
 MOST_SCENARIOS = 10
 
 
-def write_run_report(result: StagedRun, folder: Path) -> None:
-    manifest, gallery = result.manifest, Gallery(folder)
+def write_run_report(result: StagedRun, folder: Path, figures: Sequence[str] = ()) -> None:
+    """`figures` are formats beside those that the recipe asks for."""
+    manifest = result.manifest
+    gallery = Gallery(folder, [*figures, *manifest["recipe"]["outputs"].get("figures", ())])
     leading, closing = notes_sections(manifest["assumptions"], manifest["warnings"])
     means, shown = result.means(), [result.main_scenario]
     shown += [name for name in result.scenarios if name not in shown][: MOST_SCENARIOS - 1]
@@ -38,15 +43,17 @@ def write_run_report(result: StagedRun, folder: Path) -> None:
             sections += season_section(result, gallery)
         else:
             atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
-            sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery)), *paper_section(result, means)]
-            sections += [*season_section(result, gallery), zones_section(result, means, shown, atlas, gallery)]
+            sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery))]
+            sections.append(zones_section(result, means, shown, atlas, gallery))
             sections += differences_section(result, gallery) + _change_sections(result, shown, gallery)
+            sections += season_section(result, gallery) + paper_section(result, means)
         sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
     write_page(
         folder,
         manifest["recipe"]["title"],
         _subtitle(result),
         leading + sections + [methods_section(result), *closing, inputs_section(result)],
+        paths_in(manifest),
     )
 
 
@@ -78,13 +85,14 @@ def _flux_maps(atlas: Atlas, shown: list[str], means: pd.DataFrame, gallery: Gal
         title = f"{label(name)}: {figure(_global(means).total_pgc[name], 3)} Pg C yr⁻¹"
         drawn, _ = atlas.draw(atlas.maps[flux_map(name)], title, f"Soil respiration ({ANNUAL_FLUX})", palette)
         caption = f"Annual soil respiration per square metre of land, {name}. Equal Earth projection."
-        pictures.append(gallery.add(drawn, f"map_{name}", caption, wide=name == shown[0]))
+        pictures.append(gallery.add(drawn, f"map_{name}", caption, wide=True, choice=name))
     return pictures
 
 
 def _totals(result: StagedRun, means: pd.DataFrame, maps: list[Picture]) -> Section:
-    rows = []
-    for name, row in _global(means).iterrows():
+    whole, rows = _global(means), []
+    area, km2 = area_unit(whole.area_km2.max())
+    for name, row in whole.iterrows():
         scenario = result.manifest["scenarios"][name]
         model = scenario["model"] + (f" with {scenario['wetland_model']}" if scenario["wetland_model"] else "")
         rows.append(
@@ -92,13 +100,22 @@ def _totals(result: StagedRun, means: pd.DataFrame, maps: list[Picture]) -> Sect
                 str(name),
                 model,
                 with_interval(row, 4),
-                figure(row.mean_gc_m2),
-                f"{row.area_km2:,.0f}",
-                f"{row.missing_km2:,.0f}",
+                figure(row.mean_gc_m2, 3),
+                figure(row.area_km2 / km2),
+                figure(row.missing_km2 / km2, 2),
             ]
         )
-    headings = ["Scenario", "Model", "Pg C per year", "g C per m² per year", "Land with data, km²", "Land without, km²"]
+    headings = [
+        "Scenario",
+        "Model",
+        "Pg C per year",
+        "g C per m² per year",
+        f"Land with data, {area}",
+        f"Land without, {area}",
+    ]
     section = Section("Totals", [Table("The whole domain", headings, rows, 2), maps])
+    if whole.total_pgc[result.main_scenario] > 0:
+        section.findings.append(total_finding(whole, result.main_scenario))
     if "total_pgc_low" in means:
         section.parts.insert(
             1, "In brackets: the 95% interval from the fit's bootstrap draws; for a series, the mean of each year's."
@@ -120,7 +137,7 @@ def inputs_section(result: StagedRun) -> Section:
         settings = [f"{key} {value:.5g}" for key, value in scenario["parameters"].items()]
         settings += scenario_changes(written)
         scenarios.append([name, scenario["model"], ", ".join(settings)])
-    section = Section("Inputs", [Table("As they were read", ["Key", "Input"], inputs, 2)])
+    section = Section("Inputs", [Table("As they were read", ["Key", "Input"], inputs, 2)], folded=True)
     section.parts += [
         Table("Scenarios", ["Scenario", "Model", "Parameters and changes"], scenarios, 3),
         "A total is the flux × days × cell area × land fraction, on a sphere. In models A to D the flux is 0 below "

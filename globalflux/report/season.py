@@ -22,7 +22,10 @@ def season_section(result: StagedRun, gallery: Gallery) -> list[Section]:
     name = result.main_scenario if result.main_scenario in set(belts.scenario) else belts.scenario.iloc[0]
     season = belts[belts.scenario == name].groupby(["zone", "month"])[["total_pgc", "mean_gc_m2"]].mean()
     pictures = []
-    for column, unit, stem in (("total_pgc", "Pg C month⁻¹", "total"), ("mean_gc_m2", _MONTHLY_FLUX, "mean")):
+    for column, unit, stem, choice in (
+        ("total_pgc", "Pg C month⁻¹", "total", "Total"),
+        ("mean_gc_m2", _MONTHLY_FLUX, "mean", "Per m²"),
+    ):
         drawn = new_figure()
         axes = drawn.subplots()
         for index, belt in enumerate(BELTS):
@@ -34,7 +37,7 @@ def season_section(result: StagedRun, gallery: Gallery) -> list[Section]:
         axes.set(title=f"The season by latitude, {label(name)}", ylabel=f"Soil respiration ({unit})", ylim=(0, None))
         axes.set_xticks(range(1, 13), MONTH_NAMES)
         legend(drawn, axes)
-        pictures.append(gallery.add(drawn, f"season_{stem}", f"Each 30-degree belt's {stem}, by month."))
+        pictures.append(gallery.add(drawn, f"season_{stem}", f"Each 30-degree belt's {stem}, by month.", choice=choice))
     if result.has(LATITUDES_TABLE):  # older runs lack it
         strips = result.table(LATITUDES_TABLE)
         pictures += _latitude_and_month(strips[strips.scenario == name], name, gallery)
@@ -54,6 +57,8 @@ def _latitude_and_month(strips: pd.DataFrame, name: str, gallery: Gallery) -> li
     axes.set_xticks(range(1, 13), MONTH_NAMES)
     marks = edges[edges % 30 == 0] if len(edges) > 12 else edges
     axes.set_yticks(marks, [f"{abs(mark):g}°{'N' * int(mark > 0)}{'S' * int(mark < 0)}" for mark in marks])
-    drawn.colorbar(mesh, drawn.add_axes((0.87, 0.08, 0.025, 0.84)), label=f"Soil respiration ({_MONTHLY_FLUX})")
+    drawn.colorbar(
+        mesh, drawn.add_axes((0.87, 0.08, 0.025, 0.84), label="<colorbar>"), label=f"Soil respiration ({_MONTHLY_FLUX})"
+    )
     caption = f"The mean over the land of each 5 degrees; white has no data. {LATITUDES_TABLE} has the numbers."
     return [gallery.add(drawn, "latitude_months", caption)]

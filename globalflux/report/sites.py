@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from globalflux.core.text import figure
 from globalflux.field.budget.chambers import Chamber
 from globalflux.field.budget.filling import Filled
 from globalflux.field.budget.integration import MODEL_ONLY
@@ -29,7 +30,7 @@ _EXTRAS = {
     "anova": ("ANOVA of the totals, with the replicates of plots.csv", 3),
     "tukey": ("Tukey's test: the first minus the second", 5),
     "factorial": ("Year x group x method. A plot counts anew in each year and method, so p is on the small side", 2),
-    "letters": ("Tukey's letters: levels that share one do not differ at 0.05", 3),
+    "letters": ("Levels that share a letter do not differ at 0.05, by Tukey's test", 3),
     "sensors": ("The logger's sensor onto the collar: a + b x, or a x^b. cv rmse is of readings held out", 5),
 }
 _OF_A_MODEL = {"error_percent": "Error against the trapezoid, %", "rain_pulse_gc_m2": "Of which rain pulse"}
@@ -66,7 +67,9 @@ def budget_sections(
         _series(chamber, [filled for owner, filled in fills if owner is chamber], number, gallery)
         for number, chamber in enumerate(chambers[:MOST_FIGURES], 1)
     ]
-    sections = [Section("Totals", [frame_table("Means over chambers", shown, _TOTALS, 3), text, months])]
+    sections = [
+        Section("Totals", [frame_table("Means over chambers", shown, _TOTALS, 3), text, months], _findings(shown))
+    ]
     if len(alone := shown[shown.method.str.endswith(MODEL_ONLY)]):
         columns = {name: _TOTALS[name] for name in ("group", "period", "method", "total_gc_m2")}
         columns |= {name: text for name, text in _OF_A_MODEL.items() if name in alone and alone[name].notna().any()}
@@ -84,6 +87,19 @@ def budget_sections(
         if len(extras[name])
     ]
     return sections + [Section("Comparisons", list(tables))] * bool(tables)
+
+
+def _findings(totals: pd.DataFrame) -> list[str]:
+    """For the first few groups, the total of the whole record by each method."""
+    findings = []
+    for group, own in list(totals[totals.kind == "record"].groupby("group", sort=False))[:MOST_FIGURES]:
+        methods = ", ".join(f"{figure(row.total_gc_m2, 3)} by {row.method}" for row in own.itertuples())
+        whose, first = "The soil" if group == "all" else f"The soil of {group}", own.iloc[0]
+        findings.append(
+            f"{whose} released, in g C per m² over the record: {methods}. "
+            f"Readings stand for {first.coverage} of that time."
+        )
+    return findings
 
 
 def _headings(table: pd.DataFrame) -> dict[str, str]:
@@ -107,7 +123,7 @@ def _months(group: str, totals: pd.DataFrame, number: int, gallery: Gallery) -> 
     )
     date_axis(axes)
     legend(drawn, axes, 4)
-    return gallery.add(drawn, f"months_{number}", "Means over chambers.", wide=True, dpi=110)
+    return gallery.add(drawn, f"months_{number}", "Means over chambers.", wide=True, dpi=110, choice=group)
 
 
 def _series(chamber: Chamber, fills: list[Filled], number: int, gallery: Gallery) -> Picture:
@@ -140,4 +156,4 @@ def _series(chamber: Chamber, fills: list[Filled], number: int, gallery: Gallery
     date_axis(axes)
     legend(drawn, axes, 4)
     caption = "Readings, and what stands in their gaps." if chamber.measured else "Modelled from the drivers."
-    return gallery.add(drawn, f"chamber_{number}", caption, wide=True, dpi=110)
+    return gallery.add(drawn, f"chamber_{number}", caption, wide=True, dpi=110, choice=chamber.title)

@@ -11,6 +11,7 @@ from globalflux.core.text import figure, signed, signed_percent
 from globalflux.raster.zones.zoning import UNCLASSIFIED
 from globalflux.recipe.schema import BELT_ZONING, GLOBAL_ZONING
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, new_figure
+from globalflux.report.findings import period_finding, trend_finding
 from globalflux.report.maps import Atlas
 from globalflux.report.page import Picture, Section, Table
 from globalflux.store.change import period_labels
@@ -41,6 +42,10 @@ def trends_section(result: StagedRun, shown: list[str], gallery: Gallery) -> lis
     trends = result.table("zone_trends")
     whole, main = trends[trends.zoning == GLOBAL_ZONING], trends[trends.scenario == shown[0]]
     section = Section("Trends", [_trend_maps(result, shown[:MOST_MAPS], gallery)])
+    for _, row in whole[whole.scenario == shown[0]].iterrows():
+        slope = _with_error(TG_PER_PG * row.trend_pgc_per_year, TG_PER_PG * row.trend_pgc_per_year_se_ar1)
+        section.findings.append(trend_finding(row, slope))
+    series, tables = [], []
     section.parts += [
         _trend_table("The whole domain's trend", "Scenario", whole.set_index("scenario")),
         "The first standard error and p-value take the years to be independent. Those marked AR(1) allow for the "
@@ -56,9 +61,10 @@ def trends_section(result: StagedRun, shown: list[str], gallery: Gallery) -> lis
             f"± the AR(1) standard error. The line is solid where p < {SIGNIFICANT}. At most {MOST_PANELS} zones, the "
             "largest, are drawn."
         )
-        series = _series(result.annual[(result.annual.scenario == shown[0]) & (result.annual.zoning == zoning)], drawn)
-        section.parts.append([gallery.add(series, f"series_{zoning}", caption, wide=True)])
-        section.parts.append(_trend_table(f"Trends by {zoning}, {shown[0]}{cut}", "Zone", listed))
+        panels = _series(result.annual[(result.annual.scenario == shown[0]) & (result.annual.zoning == zoning)], drawn)
+        series.append(gallery.add(panels, f"series_{zoning}", caption, wide=True, choice=f"By {zoning}"))
+        tables.append(_trend_table(f"Trends by {zoning}, {shown[0]}{cut}", "Zone", listed))
+    section.parts += [series, *tables]
     return [section]
 
 
@@ -77,7 +83,7 @@ def _trend_maps(result: StagedRun, scenarios: list[str], gallery: Gallery) -> li
             f"The least-squares trend of the annual flux, {name}, hatched where it is not significant. The test takes "
             f"the years to be independent, and chance alone passes it in {SIGNIFICANT:.0%} of the cells."
         )
-        pictures.append(gallery.add(drawn, f"trend_map_{name}", caption, wide=name == scenarios[0]))
+        pictures.append(gallery.add(drawn, f"trend_map_{name}", caption, wide=True, choice=name))
     return pictures
 
 
@@ -124,7 +130,9 @@ def _trend_table(caption: str, heading: str, trends: pd.DataFrame) -> Table:
         ]
         for name, row in trends.iterrows()
     ]
-    return Table(caption, [heading, "Tg C/yr per year", "±", "p", "r", "±, AR(1)", "p, AR(1)"], rows)
+    return Table(
+        caption, [heading, "Tg C/yr per year", "±", "p", "r", "±, AR(1)", "p, AR(1)"], rows, minor=heading == "Zone"
+    )
 
 
 def _p_value(value: float) -> str:
@@ -137,9 +145,12 @@ def periods_section(result: StagedRun, shown: list[str], gallery: Gallery) -> li
     table, listed = result.table("periods"), dict(list(labels.items())[:MOST_PERIODS])
     whole, main = table[table.zoning == GLOBAL_ZONING], table[table.scenario == shown[0]]
     section = Section("Periods", [_period_table("Mean Pg C per year, and its change", "scenario", whole, listed)])
+    first, *later = labels
+    for _, row in whole[(whole.scenario == shown[0]) & whole.period.isin(later[-1:])].iterrows():
+        section.findings.append(period_finding(row, labels[first], labels[row.period]))
     section.parts.append(_period_maps(result, whole[whole.scenario.isin(shown)], labels, gallery))
     for zoning in zonings_of(result):
-        zones = largest_zones(main[main.period == next(iter(labels))], zoning, "total_pgc", MOST_ZONES).index
+        zones = largest_zones(main[main.period == first], zoning, "total_pgc", MOST_ZONES).index
         rows = main[(main.zoning == zoning) & main.zone.isin(zones)]
         cut = f" (the {MOST_ZONES} largest; periods.csv has all)" * (len(zones) == MOST_ZONES)
         section.parts.append(_period_table(f"By {zoning}, {shown[0]}{cut}", "zone", rows, listed))
@@ -160,7 +171,7 @@ def _period_table(caption: str, key: str, table: pd.DataFrame, labels: dict[str,
                 figure(row.total_pgc),
                 f"{signed(row.change_pgc)} ({signed_percent(row.change_percent / 100)})",
             ]
-    return Table(caption, headings, rows)
+    return Table(caption, headings, rows, minor=key == "zone")
 
 
 def _period_maps(result: StagedRun, whole: pd.DataFrame, labels: dict[str, str], gallery: Gallery) -> list[Picture]:
@@ -179,5 +190,6 @@ def _period_maps(result: StagedRun, whole: pd.DataFrame, labels: dict[str, str],
         title += f": {signed(changes[name, period])} Pg C yr⁻¹"
         drawn, _ = atlas.draw(change, title, f"Change ({ANNUAL_FLUX})", palette)
         caption = f"The mean annual flux of {labels[period]} minus that of {labels[first]}, {name}."
-        pictures.append(gallery.add(drawn, f"change_{len(pictures) + 1}_{name}", caption, wide=not pictures))
+        stem = f"change_{len(pictures) + 1}_{name}"
+        pictures.append(gallery.add(drawn, stem, caption, wide=True, choice=f"{name}, {period}"))
     return pictures

@@ -8,10 +8,11 @@ from scipy import sparse
 from globalflux.core.arrays import Array
 from globalflux.core.text import figure, with_interval
 from globalflux.raster.zones.zoning import UNCLASSIFIED
-from globalflux.recipe.schema import BELT_ZONING
+from globalflux.recipe.schema import BELT_ZONING, GLOBAL_ZONING
 from globalflux.report.figures import ANNUAL_FLUX, Gallery, label, new_figure
+from globalflux.report.findings import mass_unit, zone_finding
 from globalflux.report.maps import Atlas
-from globalflux.report.page import Picture, Section, Table
+from globalflux.report.page import Picture, Section, Table, area_unit
 from globalflux.store.palette import flux_palette
 from globalflux.store.staged_run import StagedRun
 from globalflux.store.summary import Summary
@@ -21,17 +22,19 @@ MOST_BARS = 20
 _NO_ZONE = -1
 _INK = "#3b3b3b"
 _MOST_BORDER = 0.15  # of a map's land; more would hide its colours
-_UNITS = {"Pg": 1, "Tg": 1e3, "Gg": 1e6, "Mg": 1e9}
 
 
 def zones_section(result: StagedRun, means: pd.DataFrame, shown: list[str], atlas: Atlas, gallery: Gallery) -> Section:
     """The figures are of the first scenario that is `shown`."""
     section, summary = Section("Zones"), result.summary()
+    whole = means[(means.zoning == GLOBAL_ZONING) & (means.scenario == shown[0])].iloc[0]
     for zoning in (*result.manifest["recipe"]["zones"], BELT_ZONING):
         table = means[means.zoning == zoning].set_index(["scenario", "zone"])
         zones = table.loc[shown[0]].drop(UNCLASSIFIED, errors="ignore").query("area_km2 > 0")
         if zoning != BELT_ZONING and not zones.empty:
             section.parts.append(_pictures(summary, zoning, zones, shown[0], atlas, gallery))
+            if len(zones) > 1 and whole.total_pgc > 0:
+                section.findings.append(zone_finding(zoning, zones, whole))
         section.parts.append(_table(zoning, table, shown))
     return section
 
@@ -43,13 +46,14 @@ def _table(zoning: str, table: pd.DataFrame, shown: list[str]) -> Table:
     if len(main) > MOST_ROWS:
         listed = main.nlargest(MOST_ROWS, "total_pgc")
         caption += f" (the {MOST_ROWS} largest of {len(main):,}; annual.csv has all)"
+    area, km2 = area_unit(main.area_km2.max())
     rows = [
-        [str(zone).replace("_", " "), f"{row.area_km2:,.0f}", figure(row.mean_gc_m2, 3)]
+        [str(zone).replace("_", " "), figure(row.area_km2 / km2, 3), figure(row.mean_gc_m2, 3)]
         + [with_interval(table.loc[name, zone], 3) for name in shown]
         for zone, row in listed.iterrows()
     ]
-    headings = ["Zone", "Land with data, km²", f"g C per m², {label(shown[0])}"]
-    return Table(caption, headings + [f"Pg C, {label(name)}" for name in shown], rows)
+    headings = ["Zone", f"Land with data, {area}", f"g C per m², {label(shown[0])}"]
+    return Table(caption, headings + [f"Pg C, {label(name)}" for name in shown], rows, minor=True)
 
 
 def _pictures(
@@ -105,8 +109,8 @@ def _borders(zones: Array, on_land: Array) -> Array:
 
 
 def _chart(ranked: pd.DataFrame, title: str, colours: Array) -> Figure:
-    unit = next((unit for unit, per_pg in _UNITS.items() if ranked.total_pgc.max() * per_pg >= 1), "Mg")
-    amounts, places = ranked.filter(like="total_pgc") * _UNITS[unit], np.arange(len(ranked))
+    unit, per_pg = mass_unit(ranked.total_pgc.max())
+    amounts, places = ranked.filter(like="total_pgc") * per_pg, np.arange(len(ranked))
     room = max(len(ranked), 3)  # in bars, so that a single one does not fill the chart
     drawn = new_figure(height=1.3 + 0.22 * room)
     axes = drawn.subplots()

@@ -10,10 +10,11 @@ import numpy as np
 from globalflux.core.arrays import Array
 
 # Cynthia Brewer's YlOrBr, RdBu, PuOr and BrBG (colorbrewer2.org), which people with colour blindness can read.
+# Their middles are darkened from white, which is the sea.
 YELLOW_BROWN = "ffffe5 fff7bc fee391 fec44f fe9929 ec7014 cc4c02 993404 662506"
-BLUE_RED = "053061 2166ac 4393c3 92c5de d1e5f0 f7f7f7 fddbc7 f4a582 d6604d b2182b 67001f"
-PURPLE_ORANGE = "2d004b 542788 8073ac b2abd2 d8daeb f7f7f7 fee0b6 fdb863 e08214 b35806 7f3b08"
-BROWN_GREEN = "543005 8c510a bf812d dfc27d f6e8c3 f5f5f5 c7eae5 80cdc1 35978f 01665e 003c30"
+BLUE_RED = "053061 2166ac 4393c3 92c5de d1e5f0 ece9e2 fddbc7 f4a582 d6604d b2182b 67001f"
+PURPLE_ORANGE = "2d004b 542788 8073ac b2abd2 d8daeb ece9e2 fee0b6 fdb863 e08214 b35806 7f3b08"
+BROWN_GREEN = "543005 8c510a bf812d dfc27d f6e8c3 ece9e2 c7eae5 80cdc1 35978f 01665e 003c30"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Palette:
         """One for each class, from the lowest.
 
         >>> RATIO_PALETTE.colours[4]
-        '#f7f7f7'
+        '#ece9e2'
         """
         if self.names:
             return [f"#{colour}" for colour in self.ramp.split()]
@@ -45,7 +46,7 @@ class Palette:
 
 RATIO_PALETTE = Palette(np.array([0.25, 0.5, 0.67, 0.9, 1.1, 1.5, 2, 4]), PURPLE_ORANGE, diverging=True)
 AGREEMENT_PALETTE = Palette(np.array([0, 0.5, 0.6, 0.7, 0.8, 0.9]), YELLOW_BROWN, diverging=False)
-P_VALUE_PALETTE = Palette(np.array([0, 0.001, 0.01, 0.05, 0.1]), "662506 cc4c02 fe9929 fee391 ffffff", diverging=False)
+P_VALUE_PALETTE = Palette(np.array([0, 0.001, 0.01, 0.05, 0.1]), "662506 cc4c02 fe9929 fee391 ece9e2", diverging=False)
 # Okabe and Ito's colours.
 _DRIVER_COLOURS = {"temperature": "d55e00", "precipitation": "0072b2", "interaction": "f0e442"}
 _OTHER_COLOURS = ("009e73", "cc79a7", "e69f00", "56b4e9", "444444", "999933")

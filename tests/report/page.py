@@ -62,9 +62,9 @@ class Page(HTMLParser):
             self.tables[-1][2].rows[-1].append(self._words)
         elif tag == "h2":
             self._section = self._words
-        elif tag == "p" and self._class == "caption":
+        elif tag in ("p", "summary") and self._class == "caption":
             self._caption = self._words
-        if tag in ("h1", "h2", "p", "li", "figcaption"):
+        if tag in ("h1", "h2", "p", "li", "figcaption") or (tag, self._class) == ("summary", "caption"):
             self.text += self._words + "\n"
 
 

@@ -12,7 +12,6 @@ from tests.report.page import numbers
 
 OTHERS = ["warmer", "drier", "fitted"]
 NPP_COLUMNS = {
-    "Common land, km²": "area_km2",
     "Soil, Pg C/yr": "soil_respiration_pgc",
     "NPP, Pg C/yr": "npp_pgc",
     "Ratio": "ratio",
@@ -30,6 +29,8 @@ def close(expected):
 
 
 def assert_shows(row, columns, expected):
+    if "Ratio" in columns:
+        assert numbers(row["Common land, million km²"]) == [expected["area_km2"] / 1e6]
     for heading, key in columns.items():
         assert numbers(row[heading]) == [expected[key]], heading
 
@@ -55,17 +56,46 @@ def test_the_totals_of_the_whole_domain(report):
         row = report.page.table("The whole domain", "Totals").row(name)
         assert numbers(row["Pg C per year"]) == total_and_interval(name)
         assert numbers(row["g C per m² per year"]) == [TOTAL[name] * 1e9 / km2(HAS_DATA)]
-        assert numbers([row["Land with data, km²"], row["Land without, km²"]]) == [km2(HAS_DATA), km2(~HAS_DATA)]
+        assert numbers(row["Land with data, million km²"]) == [km2(HAS_DATA) / 1e6]
+        assert numbers(row["Land without, million km²"]) == [km2(~HAS_DATA) / 1e6]
 
 
 @pytest.mark.parametrize("zoning", ["biome", "latitude"])
 def test_the_totals_of_each_zone(report, zoning):
     for zone, where in ZONES[zoning].items():
         row, area = report.page.table(f"By {zoning}", "Zones").row(zone.replace("_", " ")), km2(where & HAS_DATA)
-        assert numbers(row["Land with data, km²"]) == [area]
+        assert numbers(row["Land with data, million km²"]) == [area / 1e6]
         assert numbers(row["g C per m², baseline"]) == [float(pg(MEAN["baseline"], where)) * 1e9 / area]
         for name in DAILY:
             assert numbers(row[f"Pg C, {name}"]) == total_and_interval(name, where)
+
+
+def test_the_findings_open_the_page(report):
+    lines = report.page.text.split("Findings\n")[1].split("Contents\n")[0].splitlines()
+    total, area = TOTAL["baseline"], km2(HAS_DATA)
+    assert numbers(lines[0])[:3] == [total, total * 1e9 / area, area / 1e6]
+    assert numbers(lines[0])[-3:] == [len(TOTAL), min(TOTAL.values()), max(TOTAL.values())]
+    shares = {zone: float(pg(MEAN["baseline"], where)) / total for zone, where in ZONES["biome"].items()}
+    largest = max(shares.keys() - {"unclassified"}, key=shares.get)
+    assert largest.replace("_", " ") in lines[1] and numbers(lines[1])[0] == 100 * shares[largest]
+    assert f"warmer minus baseline is {TOTAL['warmer'] - total:+.2f}" in lines[2]
+    skill = made_up.skill("baseline")
+    assert numbers(lines[-1]) == [skill[key] for key in ("n", "bias", "rmse", "r2")]
+
+
+def test_the_scores_are_drawn(report):
+    panels, skill = report.figures["observation_scores"].axes, made_up.skill("baseline")
+    assert [axes.containers[0].datavalues[0] for axes in panels] == close(
+        [skill[key] for key in ("bias", "rmse", "r2")]
+    )
+
+
+def test_the_sea_is_blank_and_the_land_has_a_coast(report):
+    drawn = report.figures["difference_warmer"]
+    colours = np.unique(np.asarray(drawn.axes[0].images[0].get_array()).reshape(-1, 4), axis=0)
+    classes = colour_bar(drawn).cmap(np.arange(colour_bar(drawn).cmap.N), bytes=True)
+    assert {(255, 255, 255, 255), (74, 74, 74, 255)} <= set(map(tuple, colours))
+    assert classes[:, :3].min(axis=1).max() < 235
 
 
 def test_each_scenarios_map_and_its_title(report):
@@ -186,13 +216,13 @@ def test_the_maps_against_npp(report, kind):
     assert_maps(report.figures[kind], made_up.npp_map("baseline", kind))
 
 
-def test_the_zones_are_drawn_against_npp_under_their_numbers_in_the_table(report):
+def test_the_zones_are_drawn_against_npp_under_their_names(report):
     drawn, table = report.figures["npp_scatter"], report.page.table("By biome, baseline", "Against NPP")
     zones = made_up.npp_zones("baseline", "biome").loc[[zone.replace(" ", "_") for zone in table["Zone"]]]
     points, fitted = zones[["npp_gc_m2", "soil_respiration_gc_m2"]], made_up.npp_line("baseline", "biome")
     assert line(drawn, "zones").get_xydata() == close(points)
     marks = {mark.get_text(): mark.xy for mark in drawn.axes[0].texts}
-    assert np.array([marks[number] for number in table[""]]) == close(points)
+    assert np.array([marks[name] for name in table["Zone"]]) == close(points)
     assert_is_on(line(drawn, "r²"), fitted)
     assert numbers(line(drawn, "r²").get_label()) == [fitted.slope, fitted.intercept, fitted.rvalue**2]
     assert {(1027, 1098), (80, 217)} <= set(map(tuple, line(drawn, "the paper").get_xydata()))
