@@ -2,13 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs benchmark
+.PHONY: run test lint docs notebooks benchmark
 
 run: .venv/base
 	$(BIN)/globalflux run $(ARGS)
 
 test: .venv/dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -19,6 +19,9 @@ lint: .venv/dev
 docs: .venv/dev
 	$(BIN)/python -m tools.reference
 	$(BIN)/mkdocs build --strict
+
+notebooks: .venv/dev
+	$(BIN)/python -m tools.notebooks
 
 benchmark: .venv/dev
 	$(BIN)/python -m benchmarks $(ARGS)

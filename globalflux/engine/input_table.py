@@ -16,12 +16,16 @@ def input_table(job: Job) -> str:
     layers = [layer for each in job.inputs for layer in each.layers]
     layers += [layer for each in job.zonings.values() if (layer := getattr(each, "layer", None))]
     layers = list(dict.fromkeys(layers))
-    rows = [[layer.key.removeprefix("inputs."), _origin(layer), _reading(layer)] for layer in layers[:_MOST_ROWS]]
+    rows = [[_short(layer.key), _origin(layer), _reading(layer)] for layer in layers[:_MOST_ROWS]]
     lines = table_lines(["input", "source", "read as"], rows, text_columns=3)
     if len(layers) > _MOST_ROWS:
         lines.append(f"... and {len(layers) - _MOST_ROWS} more, which --dry-run lists")
     heading = f"{job.timeline.describe()}, on {job.domain.grid.degrees:.3g} degrees; other grids are regridded by area"
     return "\n  ".join([heading, *lines]) if rows else heading
+
+
+def _short(key: str) -> str:
+    return key.removeprefix("inputs.").removeprefix("scenarios.")
 
 
 def _origin(layer: Layer) -> str:
@@ -34,5 +38,5 @@ def _origin(layer: Layer) -> str:
 
 def _reading(layer: Layer) -> str:
     units = [unit for unit in dict.fromkeys(piece.unit_text for piece in layer.pieces) if unit not in ("", "1")]
-    grid = f"{layer.grid.kind} grid" if isinstance(layer.grid, Mesh) else f"{layer.grid.degrees:.3g} degrees"
+    grid = f"{layer.grid.kind} grid" if isinstance(layer.grid, Mesh) else f"{layer.grid.degrees:.3g} deg"
     return ", ".join([*units, grid])

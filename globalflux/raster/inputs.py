@@ -29,7 +29,7 @@ _BUILTIN = {
     "land_fraction": ("land.nc", "land_fraction", "NOAA GLOBE, with large lakes as land"),
     "wetland_fraction": ("cover.nc", "wetland_fraction", "MODIS permanent wetlands of 2019"),
     "disturbed_fraction": ("cover.nc", "disturbed_fraction", "MODIS cropland, mosaics and towns of 2019"),
-    BIOMES: ("cover.nc", "biome", "biomes approximated from MODIS land cover and ERA5"),
+    BIOMES: ("cover.nc", "biome", "approximated from MODIS land cover and ERA5"),
     COUNTRIES: ("countries.nc", "country", "Natural Earth at 1:50m, whose borders are de facto ones"),
 }
 

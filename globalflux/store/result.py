@@ -52,6 +52,7 @@ class Result(CommandResult):
 
     @property
     def scenarios(self) -> list[str]:
+        """Their names, in the recipe's order."""
         return list(self.manifest["scenarios"])
 
     @cached_property
