@@ -14,7 +14,7 @@ _LONGEST_NAME = 50
 
 def input_table(job: Job) -> str:
     layers = [layer for each in job.inputs for layer in each.layers]
-    layers += [layer for each in job.zonings.values() if (layer := getattr(each, "layer", None))]
+    layers += [layer for each in job.zonings.values() if isinstance(layer := getattr(each, "layer", None), Layer)]
     layers = list(dict.fromkeys(layers))
     rows = [[_short(layer.key), _origin(layer), _reading(layer)] for layer in layers[:_MOST_ROWS]]
     lines = table_lines(["input", "source", "read as"], rows, text_columns=3)

@@ -11,6 +11,7 @@ from globalflux.models import CATALOGUE, Model
 from globalflux.report.figures import Gallery, dots, label, legend, new_figure, pretty_unit, thinned
 from globalflux.report.page import Picture, Section, frame_table
 from globalflux.report.responses import driver_label, response_pictures
+from globalflux.report.scores import fit_findings, fit_scores
 
 MOST_FIGURES = 12
 
@@ -21,7 +22,7 @@ def fit_sections(
     unit = common_unit(outcomes)
     ranked = fits.assign(place=pd.factorize(fits.group)[0]).sort_values(["place", "rank"], kind="stable")
     fitted = [outcomes[index] for index in ranked.index if outcomes[index].solution]
-    scores, values = _scores(ranked, unit, sampling), _values(parameters, outcomes)
+    scores, values = _scores(ranked, unit, sampling, gallery), _values(parameters, outcomes)
     responses = Section("Responses", [response_pictures(fitted, unit, gallery)])
     plots = Section(
         "Plots", [[_plot(outcome, unit, number, gallery) for number, outcome in enumerate(fitted[:MOST_FIGURES], 1)]]
@@ -33,7 +34,7 @@ def fit_sections(
     return [scores, values, responses, plots]
 
 
-def _scores(ranked: pd.DataFrame, unit: Model, sampling: Sampling) -> Section:
+def _scores(ranked: pd.DataFrame, unit: Model, sampling: Sampling, gallery: Gallery) -> Section:
     # An AIC counts only beside another of the same rows, and of errors on the same scale.
     aic = ranked.aic.where(~ranked.model.isin([name for name, each in CATALOGUE.items() if each.logarithmic]))
     rivals = aic.groupby(ranked.group)
@@ -54,7 +55,9 @@ def _scores(ranked: pd.DataFrame, unit: Model, sampling: Sampling) -> Section:
         and "r2_log" in shown,
     }
     text = " ".join(sentence for sentence, applies in sentences.items() if applies)
-    return Section("Fits", [frame_table(caption, ranked, shown, 2), text])
+    unit_text = pretty_unit(unit.flux_unit)
+    chart, table = fit_scores(ranked, unit_text, gallery), frame_table(caption, ranked, shown, 2)
+    return Section("Fits", [chart, table, text], fit_findings(ranked, unit_text))
 
 
 def _values(parameters: pd.DataFrame, outcomes: list[Outcome]) -> Section:
@@ -65,7 +68,8 @@ def _values(parameters: pd.DataFrame, outcomes: list[Outcome]) -> Section:
     table = parameters.assign(unit=[words.get(each, pretty_unit(each)) for each in parameters.unit])
     some_held = "standard_error" in shown and not parameters.fitted.all()
     section = Section(
-        "Parameters", [frame_table("Values" + "; one without a standard error was held" * some_held, table, shown, 4)]
+        "Parameters",
+        [frame_table("Values" + "; one without a standard error was held" * some_held, table, shown, 4, digits=4)],
     )
     if "standard_error" in shown:
         section.parts.append(
@@ -165,5 +169,6 @@ def residual_section(summary: pd.DataFrame, found: list[tuple[Outcome, Structure
         "ARIMA forecasts one step ahead from the readings before, so its gain does not carry into a long gap."
     )
     return Section(
-        "Residuals through time", [frame_table(f"ARIMA, {summary.order[0]}", summary, columns, 2), text, pictures]
+        "Residuals through time",
+        [frame_table(f"ARIMA, {summary.order[0]}", summary, columns, 2, digits=4), text, pictures],
     )

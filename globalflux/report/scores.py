@@ -13,18 +13,15 @@ _MOST_GROUPS = 4
 
 
 def fit_findings(fits: pd.DataFrame, unit: str) -> list[str]:
-    """The best model of each group: on held-out blocks if there are any, else by AIC, else by RMSE."""
+    """`fits` has the best model of each group first."""
     findings = []
     for group, own in list(fits.dropna(subset="rmse").groupby("group", sort=False))[:_MOST_GROUPS]:
-        measures = {"cv_rmse": "held-out RMSE", "aic": "AIC", "rmse": "RMSE"}
-        measure = next(each for each in measures if each in own and own[each].notna().all())
-        best = own.sort_values(measure).iloc[0]
+        best = own.iloc[0]
         text = f"Model {best.model}" if group == "all" else f"For {group}, model {best.model}"
         if len(own) > 1:
-            text += f" is the best of {len(own)} by {measures[measure]}. It"
-        findings.append(
-            f"{text} has an RMSE of {figure(best.rmse, 3)} {unit} and an r² of {figure(best.r2, 2)}, on {best.n:,} rows."
-        )
+            text += f" fits best of {len(own)}{' on held-out rows' if pd.notna(best.cv_rmse) else ''}. It"
+        scores = f"an RMSE of {figure(best.rmse, 3)} {unit} and an r² of {figure(best.r2, 2)}"
+        findings.append(f"{text} has {scores} on all {best.n:,} rows.")
     return findings
 
 
@@ -33,9 +30,7 @@ def fit_scores(fits: pd.DataFrame, unit: str, gallery: Gallery) -> list[Picture]
         return []
     names = [f"{row.model}, {row.group}" if fits.group.nunique() > 1 else row.model for row in fits.itertuples()]
     headings = {"rmse": f"RMSE\n({unit})", "cv_rmse": "RMSE,\nheld out", "r2": "r²", "bias": "Bias"}
-    drawn = score_chart(
-        fits, names, {key: text for key, text in headings.items() if key in fits and fits[key].notna().any()}
-    )
+    drawn = score_chart(fits, names, {key: text for key, text in headings.items() if fits[key].notna().any()})
     caption = "The scores. A lower RMSE and a higher r² are better."
     if len(fits) > MOST_ROWS:
         caption += f" These are the first {MOST_ROWS} of {len(fits)} fits."

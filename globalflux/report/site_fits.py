@@ -30,7 +30,7 @@ def site_fit_sections(tables: dict[str, pd.DataFrame]) -> list[Section]:
             "r2": "r²",
         }
         parts = [
-            frame_table("Each chamber on moist soil", tables["chamber_parameters"], first, 3),
+            frame_table("Each chamber on moist soil", tables["chamber_parameters"], first, 3, digits=4),
             "a' is (mean ln F - ln Rb) / mean T. Where it is close to a, a chamber's a mostly mirrors its Rb.",
             frame_table(f"The whole model against daily means, in {unit}", days, second),
         ]

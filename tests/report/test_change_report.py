@@ -75,5 +75,5 @@ def test_a_held_scenarios_level_is_not_shown_as_an_effect(run, capsys):
 
 
 def test_a_climatology_is_said_to_run_high_but_draws_no_warning(builtin_run):
-    assert "runs high" in Page(builtin_run.file("report.html")).text.partition("The season")[0]
+    assert "runs high" in Page(builtin_run.file("report.html")).text.rpartition("\nZones\n")[0]
     assert "runs high" not in str(builtin_run.manifest["warnings"])

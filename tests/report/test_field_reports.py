@@ -102,7 +102,7 @@ def test_a_budgets_totals_and_comparisons(tmp_path):
     anova, tukey = stats.f_oneway(*totals.values()), stats.tukey_hsd(*totals.values())
     row = page.table("ANOVA").row("group")
     assert cells(row, "f", "df", "residual df", "p") == [anova.statistic, 1, 2, anova.pvalue]
-    row = page.table("Tukey").row("corn", "soy")
+    row = page.table("Tukey's test").row("corn", "soy")
     assert cells(row, "difference gc m2", "p") == [tukey.statistic[0, 1], tukey.pvalue[0, 1]]
 
 
