@@ -148,4 +148,7 @@ def _check_options(
 def _parameters(fills: list[tuple[Chamber, Filled]]) -> pd.DataFrame:
     table = parameters_table([filled.outcome for _, filled in fills]).drop(columns=["low", "high"])
     owners = [chamber for chamber, filled in fills for _ in filled.outcome.parameters]
-    return table.assign(zone=[each.zone for each in owners], chamber=[each.name for each in owners])
+    after = list(table).index("fitted") + 1  # released columns keep their places
+    table.insert(after, "zone", [each.zone for each in owners])
+    table.insert(after + 1, "chamber", [each.name for each in owners])
+    return table
