@@ -8,6 +8,7 @@ import ctypes
 import functools
 import heapq
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from graphlib import TopologicalSorter
@@ -105,6 +106,7 @@ def on_threads(tasks: Sequence[Task], finished: Finished = unwatched) -> list[An
     waiting = TopologicalSorter({key: needs for key, (_, needs) in graph.items()})
     waiting.prepare()
     ready, running, results = list[tuple[int, Key]](), dict[Future[Any], Key](), dict[Key, Any]()
+    takers = Counter([*keys, *(need for _, needs in graph.values() for need in needs)])  # a result is kept for these
     # Leaving the pool waits for tasks under way, so none is still writing when the folder's lock is released.
     with ThreadPoolExecutor(threads) as pool:
         while waiting.is_active():
@@ -114,6 +116,9 @@ def on_threads(tasks: Sequence[Task], finished: Finished = unwatched) -> list[An
                 _, key = heapq.heappop(ready)
                 call, needs = graph[key]
                 running[pool.submit(call, [results[need] for need in needs])] = key
+                takers.subtract(needs)
+                for need in {need for need in needs if not takers[need]}:
+                    del results[need]
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 key = running.pop(future)
                 results[key] = future.result()

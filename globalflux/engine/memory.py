@@ -18,6 +18,7 @@ _LIBRARIES, _GDAL = 210e6, 50e6
 _REPORT = 200e6  # matplotlib and its figures
 _KEPT_BY_A_THREAD = 60e6  # freed memory that the allocator does not hand back
 _ARRAYS_OF_A_YEAR = 4
+_MONTHLY_MEAN = 14  # bytes
 _COMPRESSED_SHARE = 0.25
 _MOST_TIFF_CELLS, _TIFF_TILE = 8e6, 512
 # Bytes for each of these, with the copies that are made on the way.
@@ -45,13 +46,18 @@ def peak_bytes(job: Job, plan: Plan, tiles: list[Tile], land_cells: float, threa
     )
     largest = max(sum(unpacking), blocks * block, blocks * min(block, _KEPT_BY_A_THREAD) + afterwards)
     uses_gdal = any(isinstance(layer.pieces[0].cube.stored, GdalArray) for layer in job.layers)
-    return int(_LIBRARIES + _GDAL * uses_gdal + _outlines_and_meshes(job) + largest)
+    # For twelve months of a band: the sums and counts of each mean, and then the corrections and their weights.
+    means = _MONTHLY_MEAN * 12 * _band_cells(job, plan, land_cells) * (len(job.averaged) + 2 * len(job.references))
+    return int(_LIBRARIES + means + _GDAL * uses_gdal + _outlines_and_meshes(job) + largest)
+
+
+def _band_cells(job: Job, plan: Plan, land_cells: float) -> float:
+    """Some bands have twice their share of the land."""
+    return min(land_cells, plan.rows / job.domain.grid.shape[0] * min(job.domain.grid.size, 2 * land_cells))
 
 
 def _block(job: Job, plan: Plan, land_cells: float, unpacked: list[Layer]) -> float:
-    height = job.domain.grid.shape[0]
-    # Some bands have twice their share of the land.
-    cells = min(land_cells, plan.rows / height * min(job.domain.grid.size, 2 * land_cells))
+    height, cells = job.domain.grid.shape[0], _band_cells(job, plan, land_cells)
     months = max(span.count for span in plan.spans)
     maps = [each for each in (*job.shares.values(), *job.changes.values()) if each.terms]
     read = sum(bool(driver.terms) for driver in job.drivers.values())

@@ -1,5 +1,8 @@
 """The order in which tasks run."""
 
+import time
+import weakref
+
 import dask
 import pytest
 
@@ -28,3 +31,17 @@ def test_no_task_begins_after_a_failure():
     with dask.config.set(num_workers=1), pytest.raises(ZeroDivisionError):
         on_threads([Task(divmod, 1, 0), Task(done.append, "later")])
     assert done == []
+
+
+def test_threads_keep_a_result_only_until_its_takers_have_it():
+    class Bulk:
+        pass
+
+    def make():
+        made.append(weakref.ref(bulk := Bulk()))
+        return bulk
+
+    made, first = [], Task(make)
+    takers = [Task(isinstance, first, Bulk) for _ in range(2)]
+    waited = Task(time.sleep, 0.05, after=takers)
+    assert on_threads([*takers, Task(lambda: made[0]() is None, after=[waited])]) == [True, True, True]
