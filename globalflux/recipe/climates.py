@@ -30,7 +30,9 @@ def member_recipes(recipe: Recipe) -> dict[str, Recipe]:
     """None depends on the other members, so that adding one leaves the others' runs as they are."""
     asked = recipe.outputs.members or MemberOutputs()
     formats = recipe.outputs.formats if asked.formats is None else asked.formats
-    outputs = recipe.outputs.model_copy(update={"formats": formats, "report": asked.report, "members": None})
+    figures = recipe.outputs.figures if asked.report else None
+    own = {"formats": formats, "report": asked.report, "figures": figures, "members": None}
+    outputs = recipe.outputs.model_copy(update=own)
     return {
         name: recipe.model_copy(
             update={

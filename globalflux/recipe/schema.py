@@ -113,6 +113,12 @@ class Outputs(Strict):
     members: MemberOutputs | None = None
     """What each member of an ensemble writes."""
 
+    @model_validator(mode="after")
+    def _figures_need_a_report(self) -> Self:
+        if self.figures and not self.report:
+            raise ValueError("`figures` are the report's, so they need `report: true`")
+        return self
+
 
 class Compare(Strict):
     npp: Source | None = None

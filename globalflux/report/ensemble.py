@@ -71,9 +71,8 @@ class _Report:
         table = Table(
             f"The whole domain in Pg C per year, {when}", _headings("scenario", "mean", *SPREAD_HEADINGS), rows
         )
-        # The totals of all scenarios share one switch, and so do their changes.
-        switches = [list(kind) for kind in zip(*map(self._series, self.shown), strict=True)]
-        section = Section("Totals", [table, _MEANING, *switches, self._flux_maps()])
+        pictures = [picture for name in self.shown for picture in self._series(name)]
+        section = Section("Totals", [table, _MEANING, pictures, self._flux_maps()])
         section.findings += [
             f"In the scenario {name}, soils release {mean} Pg C a year ({when}). That is the mean of "
             f"{len(self.members)} members, which range from {lowest} to {highest}."
@@ -97,8 +96,9 @@ class _Report:
             when = period_words(self.result, name)
             change = series - series.loc[first:last].mean()
             drawn = member_lines(change, f"Change from {when}, {label(scenario)}", "Change", self.periods)
-            caption = f"The same, less each member's own mean of {when}."
-            pictures.append(self.gallery.add(drawn, f"anomalies_{scenario}", caption, wide=True, choice=scenario))
+            caption = f"Each member's total less its own mean of {when}, {scenario}."
+            choice = f"{scenario}: change"
+            pictures.append(self.gallery.add(drawn, f"anomalies_{scenario}", caption, wide=True, choice=choice))
         return pictures
 
     def _flux_maps(self) -> list[Picture]:

@@ -17,7 +17,7 @@ from globalflux.core.arrays import Array
 from globalflux.core.stats import skill
 from globalflux.core.text import figure, file_stem
 from globalflux.report.page import Picture
-from globalflux.report.plotted import FigureWithTable, plotted_numbers
+from globalflux.report.plotted import plotted_numbers
 from globalflux.store.tables import write_table
 
 ANNUAL_FLUX = "g C m⁻² yr⁻¹"
@@ -91,7 +91,7 @@ class Gallery:
             drawn.savefig(path.with_suffix(f".{ending}"), dpi=300, facecolor="white")
         if self.formats:
             write_table(path.with_suffix(".csv"), plotted_numbers(drawn))
-        return Picture(path, caption, wide, choice, is_map=isinstance(drawn, FigureWithTable))
+        return Picture(path, caption, wide, choice, compact=drawn.get_figwidth() < 9)
 
 
 def pretty_unit(unit: str) -> str:

@@ -28,7 +28,7 @@ def total_finding(whole: pd.DataFrame, main: str) -> str:
         text += f" That leaves out {share:.0%} of the land, which has no data."
     if len(whole) > 1:
         lowest, highest = (figure(each, 3) for each in (totals.total_pgc.min(), totals.total_pgc.max()))
-        text += f" The {len(whole)} scenarios range from {lowest} to {highest} {mass} C."
+        text += f" Across {len(whole)} scenarios, the total ranges from {lowest} to {highest} {mass} C."
     return text
 
 

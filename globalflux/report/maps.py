@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from globalflux.core.arrays import Array
 from globalflux.grid.cells import Axis
+from globalflux.report.coast import COARSE_DEGREES, beside, builtin_coast
 from globalflux.report.figures import label
 from globalflux.report.plotted import FigureWithTable
 from globalflux.store.overview import overview
@@ -21,18 +22,13 @@ from globalflux.store.summary import Summary
 _PIXELS = 1150
 # The sea is left as blank as the page. No class of any palette is white.
 _SEA, _COAST, _NO_DATA, _PLAIN_LAND = "white", "#4a4a4a", "#a6a6a6", "#d9d5cc"
+_CELL_EDGE = "#c4c4c4"
 _HATCH, _HATCH_PIXELS = "#333333", 8
 
 
 def _packed(colour: str) -> Array:
     """A colour's four bytes as one number, which is several times quicker to paint with."""
     return np.round(255 * np.array(mpl.colors.to_rgba(colour))).astype(np.uint8).view(np.uint32)
-
-
-def _beside(land: Array) -> Array:
-    """The pixels that have land above, below or to one side."""
-    around = np.pad(land, 1)
-    return around[:-2, 1:-1] | around[2:, 1:-1] | around[1:-1, :-2] | around[1:-1, 2:]
 
 
 class Atlas:
@@ -55,13 +51,18 @@ class Atlas:
         aspect = (self.extent[3] - self.extent[2]) / (2 * half)
         columns, rows = (max(2, round(_PIXELS * side / max(1, 1.5 * aspect))) for side in (1, aspect))
         self.height = float(np.clip(7.3 * aspect, 1.5, 4.8))
-        lat = np.interp(Axis.spanning(self.extent[3], self.extent[2], rows).centres, self._y, self._latitudes)
-        lon = self.centre + Axis.spanning(-half, half, columns).centres / np.interp(lat, self._latitudes, x)[:, None]
+        across = Axis.spanning(-half, half, columns).centres
+        down = Axis.spanning(self.extent[3], self.extent[2], rows).centres
+        lat = np.interp(down, self._y, self._latitudes)
+        lon = self.centre + across / np.interp(lat, self._latitudes, x)[:, None]
         in_frame = (lon >= self.west) & (lon <= self.east)
         row, column = np.broadcast_arrays(*grid.locate(lat[:, None], lon))
         self.cells = (row // self.factor, column // self.factor)
         self.on_land = in_frame & (row >= 0) & (column >= 0) & self.land[self.cells]
-        self._background = np.where(in_frame & _beside(self.on_land), _packed(_COAST), _packed(_SEA))
+        is_coarse = np.median(grid.lat.widths) >= COARSE_DEGREES
+        self._coast = builtin_coast(across, down, lon, lat, in_frame) if is_coarse else np.empty((0, 2))
+        edge = _packed(_CELL_EDGE if is_coarse else _COAST)
+        self._background = np.where(in_frame & beside(self.on_land), edge, _packed(_SEA))
         self._land_cells = tuple(index[self.on_land] for index in self.cells)  # of each pixel on land
 
     def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:
@@ -101,6 +102,7 @@ class Atlas:
             corner = (-0.01, (0.8 - 0.3 * len(key)) / height)
             figure.legend(handles=key, loc="lower left", bbox_to_anchor=corner, handlelength=1)
         axes.imshow(image[..., None].view(np.uint8), extent=self.extent, interpolation="nearest")
+        axes.plot(*self._coast.T, "-", color=_COAST, linewidth=0.45, label="coast")
         self._graticule(axes, labelled=margin > 0.01)
         axes.set_axis_off()
         figure.suptitle(title, y=1 - 0.08 / height, fontsize=13)

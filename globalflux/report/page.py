@@ -23,7 +23,7 @@ class Picture:
     caption: str
     wide: bool = False
     choice: str = ""  # pictures of one list that have a choice take one place, with a button for each
-    is_map: bool = False
+    compact: bool = False  # drawn too small to fill a page's width
 
     @property
     def data(self) -> str:

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from matplotlib import dates
 from matplotlib.collections import LineCollection, PolyCollection, QuadMesh
-from matplotlib.container import BarContainer
+from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import AxLine
 from matplotlib.ticker import FixedLocator
 
 from globalflux.core.arrays import Array
 
-_COLUMNS = ["panel", "series", "kind", "name", "x", "y", "value", "x_axis", "y_axis"]
+_COLUMNS = ["panel", "series", "kind", "name", "x", "y", "value", "x_axis", "y_axis", "value_axis"]
 _Marks = tuple[str, str, dict[str, Any]]  # the legend's label, the kind of mark, and the columns
 
 
@@ -30,12 +30,15 @@ def plotted_numbers(drawn: Figure) -> pd.DataFrame:
         return drawn.table()
     tables = []
     panels = [axes for axes in drawn.axes if axes.get_label() != "<colorbar>"]
+    scale = next((axes.get_ylabel() for axes in drawn.axes if axes not in panels), "")  # a colour bar's
     for panel, axes in enumerate(panels, 1):
         about = {
-            "panel": " ".join(axes.get_title().split()) or str(panel),
+            "panel": axes.get_title() or str(panel),
             "x_axis": axes.get_xlabel() or drawn.get_supxlabel(),
             "y_axis": axes.get_ylabel() or drawn.get_supylabel() or _shared_label(axes),
+            "value_axis": scale,
         }
+        about = {key: text.replace("\n", " ") for key, text in about.items()}
         for number, (text, kind, columns) in enumerate([*_lines(axes), *_bars(axes), *_areas(axes)], 1):
             series = f"{kind} {number}" if text.startswith("_") else text  # matplotlib's mark of having no label
             table = pd.DataFrame(columns).assign(series=series, kind=kind, **about)
@@ -52,9 +55,11 @@ def _xy(points: Any) -> dict[str, Array]:
 
 
 def _lines(axes: Any) -> Iterator[_Marks]:
+    with_errors = {each.lines[0]: each.get_label() for each in axes.containers if isinstance(each, ErrorbarContainer)}
     for line in axes.lines:
         if not isinstance(line, AxLine) and line.get_transform() is axes.transData and len(line.get_xydata()):
-            yield line.get_label(), "points" if line.get_linestyle() == "None" else "line", _xy(line.get_xydata())
+            kind = "points" if line.get_linestyle() == "None" else "line"
+            yield str(with_errors.get(line, line.get_label())), kind, _xy(line.get_xydata())
 
 
 def _bars(axes: Any) -> Iterator[_Marks]:

@@ -114,15 +114,17 @@ def _totals(result: StagedRun, means: pd.DataFrame, maps: list[Picture]) -> Sect
         f"Land without, {area}",
     ]
     section = Section("Totals", [Table("The whole domain", headings, rows, 2), maps])
+    held = [name for name, written in result.manifest["recipe"]["scenarios"].items() if written.get("hold")]
+    comparable = whole[~whole.index.isin(held) | (whole.index == result.main_scenario)]
     if whole.total_pgc[result.main_scenario] > 0:
-        section.findings.append(total_finding(whole, result.main_scenario))
+        section.findings.append(total_finding(comparable, result.main_scenario))
     if "total_pgc_low" in means:
         section.parts.insert(
             1, "In brackets: the 95% interval from the fit's bootstrap draws; for a series, the mean of each year's."
         )
     if RAIN_CLIMATOLOGY in result.manifest["assumptions"]:
         section.parts.insert(-1, Points([RAIN_CLIMATOLOGY], warning=True))
-    if any(written.get("hold") for written in result.manifest["recipe"]["scenarios"].values()):
+    if held:
         section.parts.insert(-1, HELD_LEVEL)
     if len(maps) < len(rows):
         section.parts.append(f"Maps and zone tables show {len(maps)} of the {len(rows)} scenarios; annual.csv has all.")

@@ -121,7 +121,7 @@ def _trend_table(caption: str, heading: str, trends: pd.DataFrame) -> Table:
     rows = [
         [
             str(name).replace("_", " "),
-            signed(TG_PER_PG * row.trend_pgc_per_year),
+            "+" * bool(row.trend_pgc_per_year > 0) + figure(TG_PER_PG * row.trend_pgc_per_year, 3),
             figure(TG_PER_PG * row.trend_pgc_per_year_se, 2),
             _p_value(row.p_value),
             f"{row.lag1_autocorrelation:.2f}",

@@ -94,7 +94,12 @@ def test_the_sea_is_blank_and_the_land_has_a_coast(report):
     drawn = report.figures["difference_warmer"]
     colours = np.unique(np.asarray(drawn.axes[0].images[0].get_array()).reshape(-1, 4), axis=0)
     classes = colour_bar(drawn).cmap(np.arange(colour_bar(drawn).cmap.N), bytes=True)
-    assert {(255, 255, 255, 255), (74, 74, 74, 255)} <= set(map(tuple, colours))
+    assert (255, 255, 255, 255) in set(map(tuple, colours))
+    coast = line(drawn, "coast").get_xydata()
+    cape_agulhas, mid_pacific = (
+        np.nanmin(np.hypot(*(coast - EQUAL_EARTH(*at)).T)) for at in ((20, -34.8), (-130, -45))
+    )
+    assert cape_agulhas < 0.01 and mid_pacific > 0.2  # in Earth radii
     assert classes[:, :3].min(axis=1).max() < 235
 
 
