@@ -139,3 +139,20 @@ class Study:
             self.run(*inputs, **keys)
         assert "\n" in str(refused.value), "a message gives the cause, then the mend"
         return str(refused.value)
+
+
+def thornthwaite(data):
+    """Each month's PET in mm, with the heat index of the long-term means."""
+    usual, warm = data.tas.groupby("time.month").mean().clip(min=0), data.tas.clip(min=0)
+    heat = np.maximum(((usual / 5) ** 1.514).sum("month"), (warm / 5) ** 1.514)
+    a = 6.75e-7 * heat**3 - 7.71e-5 * heat**2 + 1.792e-2 * heat + 0.49239
+    rate = xr.where(warm < 26.5, 16 * (10 * warm / heat) ** a, -415.85 + 32.24 * warm - 0.43 * warm**2)
+    length = days(usual).assign_coords(month=usual.month)
+    declination = 0.409 * np.sin(2 * np.pi * (length.cumsum() - length / 2) / 365 - 1.39)
+    hours = 24 / np.pi * np.arccos((-np.tan(np.radians(data.lat)) * np.tan(declination)).clip(-1, 1))
+    return rate * (hours / 12 * length / 30).sel(month=data.time.dt.month).drop_vars("month")
+
+
+def aridity_index(data):
+    usual = data.groupby("time.month").mean().rename(month="time").assign_coords(time=data.time[:12].values)
+    return usual.pr.sum("time") / thornthwaite(usual).sum("time").clip(min=50)

@@ -102,9 +102,7 @@ def _own_model(
     if wetland_model and (wetland_model not in _WETLAND_MODELS or "temperature" not in drivers):
         raise InputError("`wetland_model` is C or D, and needs a model of temperature.\nCorrect it, or remove it.")
     if flux_unit == GC_PER_YEAR and (wetland_model or {"previous_precipitation", "pet"} & set(drivers)):
-        raise InputError(
-            "an annual model has no month before, PET or wetland model.\nGive it a unit per day."
-        )
+        raise InputError("an annual model has no month before, PET or wetland model.\nGive it a unit per day.")
     values = {key: float(value) for key, value in parameters.items()}
     source, equation = "The user's own", _Guarded(function, drivers, scale)
     sets = {"given": ParameterSet(values, source)}

@@ -30,6 +30,19 @@ TRUTH = {
             / (1 + 15 / (0.6 * t.precipitation + 0.4 * t.previous_precipitation))
         ),
     ),
+    "aridity": (
+        {"F": 1.1, "a": 0.08, "b": 0.001, "K": 1.5, "alpha": 0.6, "Ka": 0.3},
+        lambda t: TRUTH["hashimoto"][1](t) * t.aridity_index / (0.3 + t.aridity_index),
+    ),
+    "B-linear": ({"F": 0.9, "Q": 0.13, "K": 1.6}, lambda t: (0.9 + 0.13 * t.temperature) / (1 + 16 / t.precipitation)),
+    "B-quadratic": (
+        {"F": 0.9, "Q": 0.13, "R": -0.002, "K": 1.6},
+        lambda t: (0.9 + 0.13 * t.temperature - 0.002 * t.temperature**2) / (1 + 16 / t.precipitation),
+    ),
+    "B-lloyd-taylor": (
+        {"F": 2, "E": 180, "K": 1.6},
+        lambda t: 2 * exp(180 * (1 / 56.02 - 1 / (t.temperature + 46.02))) / (1 + 16 / t.precipitation),
+    ),
     "norman-lai": (
         {"a": 0.1, "b": 0.05, "c": 0.069, "Tref": 25},
         lambda t: (0.1 + 0.05 * t.lai) * 100 * t.soil_water * exp(0.069 * (t.soil_temperature - 25)),
@@ -58,7 +71,9 @@ TRUTH = {
     ),
     "lloyd-taylor": ({"R10": 1.5}, lambda t: 1.5 * exp(308.56 * (1 / 56.02 - 1 / (t.soil_temperature + 46.02)))),
 }
-UNITS = dict.fromkeys(["A", "B", "C", "D", "hashimoto"], "gC/m2/d") | {"raich-schlesinger": "gC/m2/yr"}
+UNITS = dict.fromkeys(
+    ["A", "B", "C", "D", "hashimoto", "aridity", "B-linear", "B-quadratic", "B-lloyd-taylor"], "gC/m2/d"
+) | {"raich-schlesinger": "gC/m2/yr"}
 
 
 def flux_header(model):
@@ -72,6 +87,8 @@ def records(model, count=600, seed=0, noise=0.1, sites=30, site_noise=0.0):
     rain, rain_before = random.gamma(1.2, 900 if model == "raich-schlesinger" else 50, (2, count))
     table = SimpleNamespace(**drivers, precipitation=rain, previous_precipitation=rain_before)  # quicker than pandas
     table.porosity, table.site = np.full(count, 0.5), np.arange(count) % sites
+    if model == "aridity":
+        table.aridity_index = random.uniform(0.05, 2, count)
     flux, errors = TRUTH[model][1](table), random.normal(0, noise, count)
     flux *= random.normal(1, site_noise, sites)[table.site]
     flux = (flux + 1) * exp(errors / 2) - 1 if model in "AC" else flux + errors
