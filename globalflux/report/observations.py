@@ -86,7 +86,7 @@ def observations_section(result: StagedRun, about: dict[str, Any], gallery: Gall
 
 def _zone_scores(rows: pd.DataFrame, scenario: str, unit: str, gallery: Gallery) -> list[Picture]:
     rows = rows.reset_index(drop=True).nlargest(MOST_ROWS, "n").sort_index()
-    names = [f"{label(row.zone, 26)} ({row.n:,.0f})" for row in rows.itertuples()]
+    names = [f"{label(row.zone, 34)} ({row.n:,.0f})" for row in rows.itertuples()]
     drawn = score_chart(rows, names, {"bias": f"Bias ({unit})", "rmse": f"RMSE ({unit})", "r2": "r²"})
     caption = f"The scores of {scenario} in the zones with the most records, whose number is in brackets."
     return [gallery.add(drawn, "observation_scores", caption, wide=True)]

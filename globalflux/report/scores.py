@@ -54,5 +54,5 @@ def score_chart(scores: pd.DataFrame, names: list[str], headings: dict[str, str]
         axes.spines[["left", "bottom"]].set_visible(False)
         axes.xaxis.set_label_position("top")
         axes.tick_params(axis="y", length=0)
-    panels[0].set_yticks(places, [label(name, 36) for name in names], size=11)
+    panels[0].set_yticks(places, [label(name, 44) for name in names], size=11)
     return drawn
