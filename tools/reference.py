@@ -102,7 +102,7 @@ def python_page() -> Iterator[str]:
         yield f"## {name}"
         if not inspect.isclass(thing := getattr(globalflux, name)):
             yield f"```python\n{_call(f'globalflux.{name}', thing)}\n```"
-        yield inspect.getdoc(thing) or ""
+        yield re.sub(r"docs/([\w-]+\.md)", r"[\1](../\1)", inspect.getdoc(thing) or "")
         if name == "Result":
             members = ((key, each) for key, each in inspect.getmembers(thing) if not key.startswith("_"))
             rows = ([f"`{_call(key, each)}`", " ".join((each.__doc__ or "").split())] for key, each in members)

@@ -23,6 +23,8 @@ def print_results(result: Result) -> None:
         pairs = list(zip(whole.scenario, whole.against, strict=True))
         if caveat := level_caveat(result, pairs):
             say(f"\n{textwrap.fill(caveat, 100)}")
+        if any(each.get("convert") for each in result.manifest["recipe"]["scenarios"].values()):
+            say("\nThese are differences between steady states. The pulse of CO2 after a conversion is not in them.")
         if effects := [name for name, against in pairs if not level_caveat(result, [(name, against)])]:
             _print_zones(means[(means.zoning != "global") & means.scenario.isin(effects)])
     if labels := period_labels(result):
@@ -51,7 +53,7 @@ def _print_totals(result: Result) -> None:
 def _print_pairs(whole: pd.DataFrame, years: pd.Series) -> None:
     say("\nEach scenario minus the one that it is set against\n")
     columns = {"scenario": whole.scenario, "against": whole.against}
-    columns |= {"Pg C/yr": whole.difference_pgc.map(signed), "share": whole.share.map(signed_percent)}
+    columns |= {"Pg C/yr": whole.difference_pgc.map(signed), "change": whole.share.map(signed_percent)}
     if years.nunique() > 1:
         columns[f"Pg C in {years.max()}"] = whole.last_pgc.map(signed)
     print_table(list(columns), map(list, zip(*columns.values(), strict=True)), 2)
@@ -77,7 +79,7 @@ def _print_periods(whole: pd.DataFrame, labels: dict[str, str]) -> None:
     for row in whole.itertuples():
         change = ["", ""] if row.period == first else [signed(row.change_pgc), signed_percent(row.change_percent / 100)]
         rows.append([row.scenario, labels[row.period], figure(row.total_pgc), *change])
-    print_table(["scenario", "period", "Pg C/yr", "change", "share"], rows, 2)
+    print_table(["scenario", "period", "Pg C/yr", "change", "percent"], rows, 2)
 
 
 def _print_drivers(whole: pd.DataFrame) -> None:

@@ -78,7 +78,11 @@ def _common_years(npp: Input, result: StagedRun, notes: Notes) -> list[int]:
     note = notes.assume if shared or result.timeline.climatology else notes.warn
     note(
         (f"NPP is the mean of {years[0]} to {years[-1]}" if len(years) > 1 else f"NPP is of {years[0]}")
-        + (", the time that it shares with the run." if shared else "; the run does not have that time.")
+        + (
+            ", the time that it shares with the run."
+            if shared
+            else "; the run does not have that time, so its own mean is used."
+        )
     )
     return years
 

@@ -13,7 +13,7 @@ from globalflux.recipe.schema import Adjust
 
 LARGEST_RAIN_FACTOR = 5  # keeps a model's deserts finite
 _BUILTIN_YEARS = (2000, 2025)
-_NOTABLE_YEARS = 10
+_NOTABLE_YEARS = 5  # between the middles of two periods; land warms by about 0.15 degC in that time
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def _require_period(given: Input, first: int, last: int) -> None:
             raise InputError(
                 f"adjust.period, {first} to {last}, reaches beyond {layer.key}, which runs from "
                 f"{month_label(dates.span[0])} to {month_label(dates.span[1])}.\nAdd the files of those years, such as "
-                f"the historical run's, or choose years that it has{f', as in `period: {held}`' if overlaps else ''}."
+                f"the historical run's, or choose years that it has{f', as in `adjust.period: {held}`' if overlaps else ''}."
             )
         if (gaps := np.setdiff1d(dates.slot_of(np.arange(12 * first, 12 * last + 12)), dates.slots)).size:
             raise InputError(

@@ -108,6 +108,7 @@ def _open_cover(name: str, model: Model, recipe: Recipe, opener: Opener) -> Cove
     elif wetland is None and recipe.inputs.wetland_fraction.number != 0:
         opener.notes.assume(
             f"scenarios.{name}: model {model.name} covers all the land, so the wetland input is ignored."
+            + (" To treat wetlands as model B does, give it `wetland_model: D`." if model.own else "")
         )
     disturbed = _open_own(name, DISTURBED_FRACTION, recipe, opener)
     wetland, disturbed = (None if share is None or share.zero else share for share in (wetland, disturbed))

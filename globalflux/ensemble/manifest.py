@@ -13,6 +13,8 @@ from globalflux.recipe.schema import Recipe
 from globalflux.store.result import Result
 from globalflux.version import __version__
 
+_OF_ONE_MEMBER = ("files", "sampling")
+
 
 def ensemble_identity(recipe: Recipe, members: Mapping[str, str]) -> str:
     """`members` gives each one's identity."""
@@ -37,7 +39,8 @@ def describe_ensemble(recipe: Recipe, members: Mapping[str, Result], notes: Note
         "inputs": merge_inputs(recipe, {name: each["inputs"] for name, each in manifests.items()}),
         "fingerprints": {file: mark for each in manifests.values() for file, mark in each["fingerprints"].items()},
         "scenarios": {
-            name: {key: about[key] for key in ("model", "parameters", "against")} for name, about in scenarios.items()
+            name: {key: value for key, value in about.items() if key not in _OF_ONE_MEMBER}
+            for name, about in scenarios.items()
         },
         "assumptions": notes.assumptions,
         "warnings": notes.warnings,

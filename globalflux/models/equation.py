@@ -147,7 +147,8 @@ class _Parser:
         if self.tokens[self.index + 1][0] == "(" and token not in self.names:
             return self.call(token)
         if token not in self.names:
-            self.refuse(f"'{token:.60}' is neither a driver nor a parameter", suggest(token[:60], self.names))
+            meant = _SYMBOLS.get(token, token[:60])
+            self.refuse(f"'{token:.60}' is neither a driver nor a parameter", suggest(meant, self.names))
         self.index += 1
         return [token]
 
@@ -187,6 +188,7 @@ class _Parser:
         raise InputError(f"at character {at + 1}, {cause}.\n  {shown}\n  {' ' * (at - first)}^\n{mend}")
 
 
+_SYMBOLS = {"T": "temperature", "P": "precipitation", "Ts": "soil_temperature", "W": "soil_water"}
 _MENDS: Mapping[str, str] = {
     ")": "Remove it, or add its `(`.",
     "=": "Give only the right-hand side. To compare, write `==`.",

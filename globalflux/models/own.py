@@ -119,7 +119,7 @@ def _check_names(name: str, parameters: Mapping[str, Any]) -> None:
         raise InputError(f"{name!r:.80} is no usable name for a model.\nUse letters, digits, `-` and `_`.")
     built_in = [plain_name(each.name) for each in CATALOGUE.values() if not each.own]
     if plain_name(name) in (*built_in, *_TAKEN_NAMES):
-        raise InputError(f"the name '{name}' is globalflux's own.\nGive your model another.")
+        raise InputError(f"the name '{name}' is globalflux's own; see `globalflux models`.\nGive yours another.")
     limits.enforce(len(parameters), limits.PARAMETERS, "parameters", "Write the fixed ones as numbers.")
     for key, value in parameters.items():
         if key in (*KNOWN_DRIVERS, *FUNCTIONS):

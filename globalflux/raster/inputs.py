@@ -158,7 +158,8 @@ class Opener:
             file_name, variable, description = _BUILTIN[wanted]
             name, source = f"builtin:{file_name}", source.model_copy(update={"variable": variable})
             self.remember(origins := [File(name, str(BUILTIN_FOLDER / file_name))])
-            self.notes.record(f"The built-in {variable.replace('_', ' ')} is used: {description}.")
+            role = " as the reference" if key.startswith("adjust.") else ""
+            self.notes.record(f"The built-in {variable.replace('_', ' ')} is used{role}: {description}.")
         else:
             patterns = source.path if isinstance(source.path, list) else [source.path]
             name = without_secrets(", ".join(patterns))

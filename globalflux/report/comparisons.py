@@ -69,7 +69,8 @@ def through_time(result: StagedRun, shown: list[str], gallery: Gallery) -> Secti
     axes.set(title="The total through time", xlabel="Year", ylabel="Soil respiration (Pg C yr⁻¹)")
     axes.locator_params(axis="x", integer=True)
     legend(drawn, axes)
-    pictures = [gallery.add(drawn, "through_time", "Each year's total, with its 95% interval where a fit has draws.")]
+    caption = "Each year's total, with its 95% interval." if "total_pgc_low" in totals else "Each year's total."
+    pictures = [gallery.add(drawn, "through_time", caption)]
     if np.ptp(temperature := land_temperature(result)) > 1e-3:
         total, drawn = totals.total_pgc[shown[0]].to_numpy(), new_figure()
         axes, trend, ends = (
@@ -118,7 +119,8 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
         "(Raich and Potter found 1.3 to 1.6 times), and their difference is not a carbon balance."
     )
     for ratio in table[(table.zoning == "global") & (table.scenario == name)].ratio.dropna():
-        section.findings.append(f"Soil respiration is {figure(ratio, 3)} times NPP ({about['source']}).")
+        finding = f"Soil respiration is {figure(ratio, 3)} times NPP ({about['source']}), on the land that both cover."
+        section.findings.append(" ".join([finding, *about["warnings"]]))  # as when their years differ
     area, km2 = area_unit(table.area_km2.max())
     table = table.assign(area=table.area_km2 / km2)
     amounts = {
@@ -155,7 +157,7 @@ def _npp(result: StagedRun, about: dict[str, Any], gallery: Gallery) -> Section:
         )
     )
     columns = {"zone": "Zone"} | amounts | {"soil_respiration_gc_m2": "Soil, g C/m²/yr", "npp_gc_m2": "NPP, g C/m²/yr"}
-    columns |= {"casa": "The paper's CASA NPP"} if zones.casa.notna().any() else {}
+    columns |= {"casa": "CASA's global mean, in the paper"} if zones.casa.notna().any() else {}
     zones["zone"] = zones.zone.str.replace("_", " ")
     pictures += [
         _npp_map(atlas, "heterotrophic", f"{label(name, 22)} without roots", gallery),

@@ -33,6 +33,8 @@ def differences_section(result: StagedRun, gallery: Gallery) -> list[Section]:
     # Holding a driver shifts the total's level, which is no finding.
     real = [not level_caveat(result, [pair]) for pair in zip(whole.scenario, whole.against, strict=True)]
     section.findings += difference_findings(whole[real])
+    if section.findings and any(each.get("convert") for each in result.manifest["recipe"]["scenarios"].values()):
+        section.findings[-1] += " These are steady states, without the pulse of CO₂ that follows a conversion."
     if caveat := level_caveat(result, zip(whole.scenario, whole.against, strict=True)):
         section.parts.append(Points([caveat], warning=True))
     if "against" not in result.manifest["scenarios"][result.main_scenario]:
@@ -54,7 +56,7 @@ def differences_section(result: StagedRun, gallery: Gallery) -> list[Section]:
 
 
 def _pairs_table(whole: pd.DataFrame, years: pd.Series) -> Table:
-    headings = ["Scenario", "Against", "Pg C per year", "Share"]
+    headings = ["Scenario", "Against", "Pg C per year", "Change"]
     rows = [
         [row.scenario, row.against, signed(row.difference_pgc), signed_percent(row.share)] for row in whole.itertuples()
     ]

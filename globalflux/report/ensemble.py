@@ -73,8 +73,9 @@ class _Report:
         )
         pictures = [picture for name in self.shown for picture in self._series(name)]
         section = Section("Totals", [table, _MEANING, pictures, self._flux_maps()])
+        where = " in the region" if self.result.manifest["recipe"].get("region") else ""
         section.findings += [
-            f"In the scenario {name}, soils release {mean} Pg C a year ({when}). That is the mean of "
+            f"In the scenario {name}, soils release {mean} Pg C a year ({when}){where}. That is the mean of "
             f"{len(self.members)} members, which range from {lowest} to {highest}."
             for name, mean, _, lowest, highest in rows
             if name == self.lead

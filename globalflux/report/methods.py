@@ -18,6 +18,7 @@ _BUILT_IN = {
     "builtin:countries.nc": "Natural Earth",
 }
 _FILES = re.compile(r"'[^']*' of (.+?)(?: \(\d+ files\))?(?:, in |; )")
+_RIVALS = ("B-linear", "B-quadratic", "B-lloyd-taylor")
 _MOST_SCENARIOS = 12
 
 Manifest = dict[str, Any]
@@ -50,8 +51,11 @@ def _models(manifest: Manifest) -> Iterator[str]:
     yield f"We computed soil respiration, roots included, with globalflux {manifest['version']}, using {_and(models)}."
     if wet := [f"{each['model']} by {each['wetland_model']}" for each in scenarios if each.get("wetland_model")]:
         yield f"Where wetlands were included, we replaced model {_and(wet)} on them (Raich & Potter, 1995)."
-    if {"A", "B", "C", "D", "aridity"} & set(names):
-        yield "As in Raich & Potter (1995), the flux was zero below −13.3 °C, and temperature was capped at 33.5 °C."
+    if limited := [name for name in names if name in ("A", "B", "C", "D", "aridity") or name in _RIVALS]:
+        yield (
+            f"In model {_and(limited)}, the flux was zero below −13.3 °C and temperature was capped at 33.5 °C "
+            "(Raich & Potter, 1995)."
+        )
     if "aridity" in names:
         yield "Aridity was precipitation over the potential evapotranspiration of Thornthwaite & Mather (1957)."
 
@@ -61,7 +65,7 @@ def _source(name: str, manifest: Manifest) -> str:
         each["definition"] for each in manifest["scenarios"].values() if each["model"] == name and "definition" in each
     ]
     if own := next(iter(typed), None) or manifest["recipe"].get("models", {}).get(name):
-        return f" ({' '.join(own['equation'].split())}, in {own['units']})"
+        return f" ({' '.join(own['equation'].split())}, in {own['units']}, from °C and mm a month)"
     if name not in CATALOGUE or CATALOGUE[name].own:
         return " (our own)"
     if "Hashimoto" in (source := CATALOGUE[name].source):
@@ -86,7 +90,9 @@ def _named(path: str) -> str:
 def _inputs(manifest: Manifest) -> Iterator[str]:
     inputs, recipe = manifest["inputs"], manifest["recipe"]
     if members := list(manifest.get("members", ())):
-        yield f"The climate came from each of {len(members)} members: {_and(members)}."
+        own = {name: inputs.get(f"climates.{name}.temperature") for name in members}
+        named = [f"{name} ({_origin(text)})" if text else name for name, text in own.items()]
+        yield f"The climate came from each of {len(members)} members: {_and(named)}."
     by_origin: dict[str, list[str]] = {}
     for key, described in inputs.items():
         if key.startswith("inputs.") and not (key == "inputs.wetland_fraction" and described.startswith("0 ")):
@@ -113,6 +119,8 @@ def _scenarios(manifest: Manifest) -> Iterator[str]:
                 yield "Further scenarios are listed with the run's inputs."
                 break
             yield f"In the scenario {name}, {_and(changes)}."
+    if any(each.get("convert") for each in written.values()):
+        yield "Converted land was taken to be in a steady state, without the pulse of CO₂ that follows a conversion."
     if disturbed := [_origin(text) for key, text in manifest["inputs"].items() if _is_disturbed_map(key, text)]:
         yield f"Disturbed land came from {_and(disturbed)}."
 
@@ -123,7 +131,7 @@ def _is_disturbed_map(key: str, described: str) -> bool:
 
 def _parameters(scenario: Manifest, written: Manifest) -> list[str]:
     given, model = written.get("parameters"), CATALOGUE.get(scenario["model"])
-    values = _and([f"{key} = {value:.4g}" for key, value in scenario["parameters"].items()] or [""])
+    values = _and([f"{key} = {value:.6g}" for key, value in scenario["parameters"].items()] or [""])
     if given is None and model and not model.own and scenario["model"] != "aridity":
         return []
     if scenario["model"] == "aridity" and given in (None, "mgrsd"):
@@ -158,21 +166,28 @@ def scenario_changes(written: Manifest) -> list[str]:
     return changes
 
 
+def _extent(run: Manifest) -> str:
+    time, size = run["time"], re.search(r"of (\S+) x (\S+) degrees", run["grid"])
+    first = 12 * int(time["first"][:-3]) + int(time["first"][-2:]) - 1
+    years = "a mean year" if time["climatology"] else f"{first // 12}–{(first + time['months'] - 1) // 12}"
+    return f"for {years}" + (f" on cells of {size[1]}° × {size[2]}°" if size else "")
+
+
 def _totals(manifest: Manifest) -> Iterator[str]:
-    if "members" in manifest:
-        where = "on each member's grid"
-    else:
-        time, size = manifest["time"], re.search(r"of (\S+) x (\S+) degrees", manifest["grid"])
-        first = 12 * int(time["first"][:-3]) + int(time["first"][-2:]) - 1
-        years = f"{first // 12}–{(first + time['months'] - 1) // 12}"
-        cells = f" on cells of {size[1]}° × {size[2]}°" if size else ""
-        where = f"for {'a mean year' if time['climatology'] else years}{cells}"
-    box = manifest["recipe"].get("region")
-    within = ", within {south:g} to {north:g}° N and {west:g} to {east:g}° E".format(**box) if box else ""
+    where = _and([_extent(each) for each in manifest.get("members", {"": manifest}).values()])
+    within = ""
+    if box := manifest["recipe"].get("region"):
+        south, north, west, east = (
+            f"{abs(box[side]):g}° {letters[box[side] >= 0]}"
+            for side, letters in {"south": "SN", "north": "SN", "west": "WE", "east": "WE"}.items()
+        )
+        within = f", from {south} to {north} and from {west} to {east}"
     yield (
         f"The flux was computed {where}{within}, with other grids regridded by area, and multiplied by each cell's "
         "land area and the days to give totals."
     )
+    if "builtin:land.nc" in manifest["fingerprints"]:
+        yield "Large lakes and ice sheets counted as land."
     zones = " ".join(text for key, text in manifest["inputs"].items() if key.startswith("zones."))
     if "builtin:cover" in zones:
         yield f"Biomes were approximated from {_MODIS} and ERA5 (Hersbach et al., 2020)."
@@ -184,6 +199,8 @@ def _analyses(result: StagedRun) -> Iterator[str]:
     manifest = result.manifest
     if "members" in manifest:
         yield "All members were weighted equally, and their spread is the sample standard deviation."
+    if periods := manifest["recipe"].get("periods"):
+        yield f"Changes are between the means of {_and([f'{first}–{last}' for first, last in periods.values()])}."
     if result.has("zone_trends.csv"):
         yield "Trends are least-squares slopes of the annual values; the zones' errors allow for lag-1 autocorrelation."
     if npp := manifest.get("comparisons", {}).get("npp"):

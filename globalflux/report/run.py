@@ -45,7 +45,7 @@ def write_run_report(result: StagedRun, folder: Path, figures: Sequence[str] = (
             atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
             sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery))]
             sections.append(zones_section(result, means, shown, atlas, gallery))
-            sections += differences_section(result, gallery) + _change_sections(result, shown, gallery)
+            sections += _change_sections(result, shown, gallery) + differences_section(result, gallery)
             sections += season_section(result, gallery) + paper_section(result, means)
         sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
     write_page(

@@ -64,7 +64,9 @@ def test_inspect_real_files(shared, pattern, words):
     assert words in f"{found.facts} {found.problem}"
 
 
-@pytest.mark.parametrize(("case", "tolerance"), [("cmip6_ipsl", 1e-4), ("era5_grib", 1e-4), ("mhm", 5e-3), ("watergap_wetlands", 1e-4)])
+@pytest.mark.parametrize(
+    ("case", "tolerance"), [("cmip6_ipsl", 1e-4), ("era5_grib", 1e-4), ("mhm", 5e-3), ("watergap_wetlands", 1e-4)]
+)
 def test_further_cases(shared, tmp_path, case, tolerance):
     result = globalflux.run(shared / f"cases/more/{case}.yaml", tmp_path, settings=TABLES_ONLY)
     rows = pd.read_csv(shared / "cases/more/expected.csv").query("case == @case")

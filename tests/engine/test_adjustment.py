@@ -143,7 +143,7 @@ def test_a_model_that_remembers_rain_takes_the_adjusted_month_before(study):
 @pytest.mark.parametrize(
     ("reference", "period", "words"),
     [
-        (climatology(), [1990, 2005], "`period: [2003, 2005]`"),
+        (climatology(), [1990, 2005], "`adjust.period: [2003, 2005]`"),
         (climate(2), PERIOD, "reaches beyond adjust.to.temperature"),
         (climate(4).drop_isel(time=20), PERIOD, "missing 2004-09"),
     ],

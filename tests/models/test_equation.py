@@ -44,6 +44,7 @@ def test_float32_stays_so_and_its_rounding_crosses_no_limit():
     ("text", "character", "cause"),
     [
         ("2 * temp", 5, "Did you mean 'temperature'"),
+        ("2 * T", 5, "Did you mean 'temperature'"),
         ("2 temperature", 3, "a product needs its `*`"),
         ("exp(temperature", 16, "not closed"),
         ("temperature +", 14, "ends too early"),

@@ -25,7 +25,8 @@ def test_an_own_run_cites_nothing_that_it_did_not_use(study):
     adjust = {"to": {"temperature": path, "precipitation": study.save(climate(), "private/obs.nc")}}
     result = study.run(path, models=models, scenarios=scenarios, adjust=adjust | {"period": [2003, 2004]})
     text, authors = methods_of(result)
-    assert "model mine (a * precipitation, in gC/m2/d)" in text
+    assert "model mine (a * precipitation, in gC/m2/d, from °C and mm a month)" in text
+    assert "capped" not in text
     assert "the parameters were a = 0.02, precipitation was held at its monthly means and precipitation was mu" in text
     assert "mean over 2003–2004 to obs.nc" in text
     assert "for 2003–2004 on cells of 30° × 30°" in text

@@ -131,7 +131,7 @@ def test_the_differences_are_each_scenario_minus_the_baseline(report):
     assert TOTAL["drier"] < TOTAL["baseline"] < TOTAL["warmer"]
     for name in OTHERS:
         row, change = report.page.table("Each scenario minus").row(name, "baseline"), TOTAL[name] - TOTAL["baseline"]
-        assert numbers([row["Pg C per year"], row["Share"]]) == [change, 100 * change / TOTAL["baseline"]]
+        assert numbers([row["Pg C per year"], row["Change"]]) == [change, 100 * change / TOTAL["baseline"]]
 
 
 def test_the_difference_maps_are_each_scenario_minus_the_baseline(report):

@@ -133,8 +133,8 @@ def test_publishing_is_stopped_at_every_step_and_repeated(tmp_path, elsewhere, m
         assert left.items() <= OLD.items() | NEW.items() | mine.items(), "whatever is visible is whole"
         stopped(random.integers(40), lambda out=out: publish(out, NEW))  # the repeat is killed too
         with open_folder(out, "run.json") as folder:
-            assert folder.is_complete() and (settled := visible(out)) in (OLD | mine, NEW | mine)
-            seen.append(settled == NEW | mine)
+            assert folder.is_complete() and visible(out) in (OLD | mine, NEW | mine)
+            seen.append(visible(out) == NEW | mine)
         publish(out, NEW)
         assert visible(out) == NEW | mine
         assert not [*out.parent.rglob("*transit"), *out.glob(".globalflux/*.json"), *out.glob(".globalflux/staged")]
