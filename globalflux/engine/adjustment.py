@@ -71,11 +71,11 @@ def _require_period(given: Input, first: int, last: int) -> None:
         if dates.span and (12 * first < dates.span[0] or 12 * last + 11 > dates.span[1]):
             whole = Timeline(dates.span[0], dates.span[1] - dates.span[0] + 1, dates.calendar).whole_years
             held = f"[{max(first, whole.start)}, {min(last, whole.stop - 1)}]"
-            overlaps = max(first, whole.start) <= min(last, whole.stop - 1)
+            example = f", as in `adjust.period: {held}`" if max(first, whole.start) < min(last + 1, whole.stop) else ""
             raise InputError(
                 f"adjust.period, {first} to {last}, reaches beyond {layer.key}, which runs from "
                 f"{month_label(dates.span[0])} to {month_label(dates.span[1])}.\nAdd the files of those years, such as "
-                f"the historical run's, or choose years that it has{f', as in `adjust.period: {held}`' if overlaps else ''}."
+                f"the historical run's, or choose years that it has{example}."
             )
         if (gaps := np.setdiff1d(dates.slot_of(np.arange(12 * first, 12 * last + 12)), dates.slots)).size:
             raise InputError(
