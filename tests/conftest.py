@@ -1,3 +1,6 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -14,6 +17,29 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("GLOBALFLUX_CACHE", str(tmp_path / "cache"))
+
+
+def pytest_collection_finish():
+    """As in the command line: the collector would else walk through all that is imported, again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000)
+
+
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_disk(monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
+
+
+@pytest.fixture
+def drawn():
+    """For a test that looks at its figures, in a module whose others are left undrawn."""
+
+
+@pytest.fixture
+def undrawn(request, monkeypatch):
+    """Figures are built but saved empty, as rendering them would take most of a small command's time."""
+    if "drawn" not in request.fixturenames:
+        monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, path, **_: path.touch())
 
 
 @pytest.fixture

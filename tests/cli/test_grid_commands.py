@@ -16,7 +16,7 @@ def test_two_files_are_enough(study):
     assert done.returncode == 0, done.stderr
     result = globalflux.open_run(study.folder / "out")
     assert f"{result.annual.total_pgc[0]:.2f}" in done.stdout
-    assert "Computing" in done.stderr and "note:" in done.stderr and "note:" not in done.stdout
+    assert "Computing" in done.stderr and "read as" in done.stderr and "read as" not in done.stdout
     assert {"annual.csv", "monthly.csv", "baseline.nc", "baseline_annual.tif", "report.html"} < set(
         result.manifest["files"]
     )

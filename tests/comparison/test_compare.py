@@ -9,6 +9,8 @@ from globalflux import InputError
 from tests import outside
 from tests.climate import areas, climate, days, fraction, model_b, totals, with_units
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 DATA = climate(4)
 FLUX = (model_b(DATA) * days(DATA)).groupby("time.year").sum()
 NPP = with_units(200 + 600 * fraction(seed=7), "g C m-2 yr-1").rename("npp")
@@ -161,7 +163,7 @@ def test_trend_and_sensitivity(study):
     assert "Through time" in result.file("report.html").read_text()
 
 
-def test_the_references_and_the_page_in_a_browser(shared, paper_run, tmp_path):
+def test_the_references_and_the_page_in_a_browser(shared, paper_run, tmp_path, drawn):
     data = shared / "data"
     with pytest.raises(InputError, match="contradict"):
         globalflux.compare(paper_run, npp=data / "npp/*.nc")

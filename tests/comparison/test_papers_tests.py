@@ -12,6 +12,8 @@ from tests.comparison import made_up
 from tests.report.drawn import kept_figures, line
 from tests.report.page import Page
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 DATA = climate()
 
 

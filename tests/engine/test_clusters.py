@@ -29,6 +29,8 @@ from globalflux.errors import ClusterError
 from tests import outside
 from tests.climate import climate, fraction
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 WORKERS = LOCAL | {"threads_per_worker": 1, "worker_dashboard_address": "127.0.0.1:0", "silence_logs": 50}
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs glibc or /proc")

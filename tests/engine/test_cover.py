@@ -8,6 +8,8 @@ import globalflux
 from tests.climate import areas, climate, climatology, fraction, integral, model_b, model_d, said, totals
 from tests.report.page import Page, numbers
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 DATA = climate(years=4)
 LAND, WETLAND, FARMED = fraction(seed=1), fraction(seed=2, most=0.5), fraction(seed=3)
 KM2 = areas(LAND) * LAND

@@ -22,6 +22,8 @@ from tests.climate import (
 )
 from tests.field.made_up import TRUTH, records
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 DATA = climate(3)
 
 

@@ -32,6 +32,8 @@ def sabotaged(*arguments, **options):
 setattr(owner, name, sabotaged)
 del sys.argv[1:5]
 from globalflux.cli import main
+
+pytestmark = pytest.mark.usefixtures("undrawn")
 main()
 """
 

@@ -13,6 +13,8 @@ from globalflux.recipe.load import load_recipe
 from tests.climate import climate, climatology, expected, fraction, integral, model_b, said, totals
 from tests.ensemble.made_up import PERIODS, climates, ensemble, only
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 MEMBERS = climates(3, years=1)
 
 

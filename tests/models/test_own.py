@@ -13,6 +13,8 @@ import globalflux
 from globalflux.models import CATALOGUE
 from tests.climate import climate, expected, fraction, integral, totals
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 DATA = climate()
 TYPED_B = {
     "equation": "F * exp(Q * min(temperature, 33.5)) * precipitation / (10 * K + precipitation)"

@@ -213,7 +213,8 @@ def test_the_tables_against_npp(report):
     columns = NPP_COLUMNS | {"Soil, g C/m²/yr": "soil_respiration_gc_m2", "NPP, g C/m²/yr": "npp_gc_m2"}
     for zone, expected in made_up.npp_zones("baseline", "biome").iterrows():
         assert_shows(table.row(zone.replace("_", " ")), columns, expected)
-    assert [table.row(zone)["The paper's CASA NPP"] for zone in ("tundra", "cultivation", "ice")] == ["80", "288", "-"]
+    casa = [table.row(zone)["CASA's global mean, in the paper"] for zone in ("tundra", "cultivation", "ice")]
+    assert casa == ["80", "288", "-"]
 
 
 @pytest.mark.parametrize("kind", made_up.NPP_MAPS)

@@ -22,6 +22,8 @@ from globalflux.store import checksums, publishing
 from globalflux.store.folder import open_folder
 from tests.climate import climate, expected, totals
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 class Killed(BaseException):
     pass

@@ -5,6 +5,8 @@ import pytest
 import globalflux
 from tests import outside
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 TANG = pd.DataFrame(
     {
         "time": "2002-07-01 12:00",
@@ -93,7 +95,7 @@ def test_flags(tmp_path):
     assert len(result.manifest["warnings"]) >= 5
 
 
-def test_cycle_q10_and_chambers(tmp_path):
+def test_cycle_q10_and_chambers(drawn, tmp_path):
     time = pd.date_range("2002-07-01", periods=96, freq="h")
     warmth = 25 + 8 * np.sin(2 * np.pi * np.arange(96) / 24)
     wanted, kelvin = 0.2 * np.exp(0.05 * warmth), warmth + 273.15

@@ -12,6 +12,8 @@ import yaml
 import globalflux
 from tests.climate import climate, expected, totals
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 HOST = "https://crudata.uea.ac.uk"
 FILE = "cru/data/hrg/cru_ts_4.09/cruts.2503051245.v4.09/{0}/cru_ts4.09.1901.2024.{0}.dat.nc.gz"
 
