@@ -4,9 +4,14 @@ import errno
 import signal
 import subprocess
 import sys
+import zipfile
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
+import netCDF4
 import pytest
+import rasterio
 import yaml
 
 import globalflux
@@ -17,6 +22,7 @@ from globalflux.store.formats import geotiff, netcdf, zarr
 from tests import outside
 from tests.climate import climate, fraction
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 BLOCK_SIZE, BLOCKS = 3000, 9
 # Runs the command line, but sends itself a signal on the given call of a function.
 SABOTEUR = """
@@ -32,8 +38,6 @@ def sabotaged(*arguments, **options):
 setattr(owner, name, sabotaged)
 del sys.argv[1:5]
 from globalflux.cli import main
-
-pytestmark = pytest.mark.usefixtures("undrawn")
 main()
 """
 
@@ -56,10 +60,29 @@ def run(recipe, out, **options):
     return globalflux.run(recipe, out, block_size=BLOCK_SIZE, **options)
 
 
+def inflated(path):
+    """The same values are now and then deflated to other bytes."""
+    content = path.read_bytes()
+    with suppress(OSError, zlib.error, zipfile.BadZipFile):  # a file that is not what its name says stays as it is
+        if path.suffix == ".nc":
+            with netCDF4.Dataset(path) as file:
+                return {name: (str(each), each[...].tobytes()) for name, each in file.variables.items()}
+        if path.suffix == ".tif":
+            with rasterio.open(path) as file:
+                return file.profile["transform"], file.descriptions, file.read().tobytes()
+        if path.suffix == ".npz":
+            with zipfile.ZipFile(path) as file:
+                members = {name: file.read(name) for name in file.namelist()}
+            return {name: zlib.decompress(each) if "deflated" in name else each for name, each in members.items()}
+        if ".zarr/" in path.as_posix():
+            return zlib.decompress(content)
+    return content
+
+
 def contents(folder):
-    """Every result's bytes, but for the one that holds the time of day. Hidden folders hold no results."""
+    """Every result's content, but for the one that holds the time of day. Hidden folders hold no results."""
     files = [path for path in folder.rglob("*") if path.is_file() and "/.globalflux" not in path.as_posix()]
-    return {str(path.relative_to(folder)): path.read_bytes() for path in files if path.name != "run.json"}
+    return {str(path.relative_to(folder)): inflated(path) for path in files if path.name != "run.json"}
 
 
 def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
