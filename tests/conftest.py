@@ -1,4 +1,3 @@
-import gc
 import os
 
 import pytest
@@ -17,12 +16,6 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("GLOBALFLUX_CACHE", str(tmp_path / "cache"))
-
-
-def pytest_collection_finish():
-    """As in the command line: the collector would else walk through all that is imported, again and again."""
-    gc.freeze()
-    gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)
