@@ -28,7 +28,7 @@ def choose_domain(
     mesh, own = (own, own.cover(recipe.grid)) if isinstance(own, Mesh) else (None, own)
     boxes = [] if recipe.region is None else [box(**recipe.region.model_dump())]
     for layer in (layer for each in adjusted for layer in each.layers):
-        boxes.append(extent := layer.grid.cover() if isinstance(layer.grid, Mesh) else layer.grid)
+        boxes.append(extent := layer.extent)
         if Overlap.of(extent, own).empty:
             raise InputError(
                 f"{layer.key} ({layer.grid.describe()}) does not overlap adjust.to ({own.describe()}).\n"
@@ -52,7 +52,7 @@ def choose_domain(
             steps = f"{layer.grid.lat.step:.3g} x {layer.grid.lon.step:.3g}"
             notes.record(f"{layer.key} is regridded by area from its {steps} degrees to the run's grid.")
         if layer in land.layers and not layer.grid.matches(mesh):
-            extent = layer.grid.cover() if isinstance(layer.grid, Mesh) else layer.grid
+            extent = layer.extent
             if (covered := Overlap.of(extent, domain.inside).pieces.total_area / domain.inside.total_area) < 0.99:
                 notes.warn(f"{layer.key} covers {covered:.0%} of the run's grid; the rest counts as sea.")
     if land.constant == 1 and not land.terms:

@@ -91,7 +91,11 @@ def carried_models(parameters: object) -> list[Model]:
     if not is_fit_file(parameters):
         return []
     with _opened(str(parameters)) as document:
-        return [equation_model(document["model"], document["definition"])] if "definition" in document else []
+        return _models_in(document)
+
+
+def _models_in(document: dict[str, Any]) -> list[Model]:
+    return [equation_model(document["model"], document["definition"])] if "definition" in document else []
 
 
 def read_fit(path: str | Path, model: Model) -> dict[str, Fit]:
@@ -101,7 +105,7 @@ def read_fit(path: str | Path, model: Model) -> dict[str, Fit]:
             raise InputError(
                 f"{path} is a fit of model {document['model']}, not of {model.name}.\nName the same model for both."
             )
-        for fitted in carried_models(path):
+        for fitted in _models_in(document):
             if (fitted.equation, fitted.flux_unit) != (model.equation, model.flux_unit):
                 raise InputError(
                     f"{path} is a fit of another equation or unit than model {model.name} has now: "

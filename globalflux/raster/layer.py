@@ -78,6 +78,11 @@ class Layer:
         return self.pieces[0].cube.chunks
 
     @property
+    def extent(self) -> Grid:
+        """Its own cells, or for a mesh the cells of latitude and longitude around it."""
+        return self.grid.cover() if isinstance(self.grid, Mesh) else self.grid
+
+    @property
     def in_memory(self) -> bool:
         return isinstance(self.pieces[0].cube.stored, MemoryArray)
 

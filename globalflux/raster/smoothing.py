@@ -12,7 +12,6 @@ from globalflux.core.arrays import Array, ratio
 from globalflux.core.notes import Tally
 from globalflux.grid.cells import Grid
 from globalflux.grid.interpolate import bilinear, nearest
-from globalflux.grid.mesh import Mesh
 from globalflux.raster.inputs import Input
 from globalflux.raster.regridding import driver_values
 
@@ -26,8 +25,7 @@ FAR = (
 
 def smoothing_grid(given: Input, run: Grid) -> Grid:
     """The cells between which an input is interpolated. One that is as fine as the run is averaged by area instead."""
-    own = given.layers[0].grid if given.layers else run
-    own = own.cover() if isinstance(own, Mesh) else own
+    own = given.layers[0].extent if given.layers else run
     return own if own.lat.step * own.lon.step > 1.02 * run.lat.step * run.lon.step else run
 
 
