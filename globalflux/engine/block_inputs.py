@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 
@@ -38,11 +39,16 @@ class BlockInputs:
     live: Array
     drivers: dict[str, Array]  # by name, on the live cells
     means: dict[str, Array]  # for each calendar month, of what is in `Job.averaged`
-    latitude: Array  # of the live cells
+    latitudes: Array  # of the band's rows
     changes: dict[str, Array]  # by key, on the live cells; a plain number is one row of one cell
     shares: dict[str, Array]  # by key, on all the land
     coverage: Coverage
     sums: ZoneSums
+
+    @cached_property
+    def latitude(self) -> Array:
+        """Of the live cells."""
+        return self.latitudes[self.band.cells[self.live] // self.band.width]
 
     def during(self, year: Timeline, values: Array) -> Array:
         return values if len(values) == 1 else values[year.within(self.span)]
@@ -56,6 +62,26 @@ class BlockInputs:
         spread = np.full(len(self.live), np.nan, values.dtype)
         spread[self.live] = values
         return spread
+
+
+class _PreparedBand:
+    """What the blocks of a band have in common."""
+
+    def __init__(self, path: Path) -> None:
+        with reading(path) as archive:
+            self.band, self.usual_masks = load_band(archive), archive.json("masks")
+        self._last_sums: tuple[Array, ZoneSums] | None = None
+
+    def sums(self, live: Array) -> ZoneSums:
+        """Nearly always, the same cells have data in every block."""
+        if (last := self._last_sums) is None or not np.array_equal(last[0], live):
+            last = self._last_sums = live, ZoneSums(self.band, live)
+        return last[1]
+
+
+@lru_cache(maxsize=1)  # blocks come band by band
+def _prepared_band(path: Path, _written: int) -> _PreparedBand:
+    return _PreparedBand(path)
 
 
 def _has_data(values: Array) -> Array:
@@ -75,8 +101,8 @@ def _count_zeros(job: Job, drivers: dict[str, Array], tally: Tally) -> None:
 
 def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     job, span = work.job, work.plan.spans[block.span]
-    with reading(work.band_path(block.band)) as archive:
-        band, usual_masks = load_band(archive), archive.json("masks")
+    prepared = _prepared_band(path := work.band_path(block.band), path.stat().st_mtime_ns)
+    band, usual_masks = prepared.band, prepared.usual_masks
     grid = job.domain.inside.rows(band.rows)
     gaps: Gaps = {}
     climate = BandClimate.load(work.climate_path(block.band)) if needs_means(job) else BandClimate()
@@ -116,5 +142,5 @@ def read_block(work: Work, block: Block, tally: Tally) -> BlockInputs:
     }
     unchanging = [mask for mask in masks if any(mask.layer in each.layers for each in job.references.values())]
     coverage = Coverage(job, band, land.within(*unchanging), gaps, list(usual_masks), live)
-    latitude = job.domain.grid.lat.centres[band.rows][band.cells[live] // band.width]
-    return BlockInputs(span, band, live, drivers, means, latitude, changes, shares, coverage, ZoneSums(band, live))
+    latitudes = job.domain.grid.lat.centres[band.rows]
+    return BlockInputs(span, band, live, drivers, means, latitudes, changes, shares, coverage, prepared.sums(live))

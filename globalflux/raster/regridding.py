@@ -85,8 +85,9 @@ def area_means(layer: Layer, slots: Array, grid: Grid, cells: Array, tally: Tall
     """The mean of the valid source cells in each of a grid's `cells` (flat indices), as (slots, cells)."""
     overlap = overlap_of(layer, grid)
     if isinstance(overlap, Overlap) and overlap.fills(grid):
-        row, column = np.divmod(cells, grid.shape[1])
-        row, column = overlap.rows.lookup(grid.shape[0])[row], overlap.columns.lookup(grid.shape[1])[column]
+        height, width = grid.shape
+        row = cells // width  # several times faster than divmod
+        row, column = overlap.rows.lookup(height).take(row), overlap.columns.lookup(width).take(cells - row * width)
         covered = (row >= 0) & (column >= 0)
         if covered.all():
             return layer.read(slots, Cells(row, column), tally)

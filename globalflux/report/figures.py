@@ -17,6 +17,7 @@ from globalflux.core.arrays import Array
 from globalflux.core.stats import skill
 from globalflux.core.text import figure, file_stem
 from globalflux.report.page import Picture
+from globalflux.report.pixels import PngCanvas
 from globalflux.report.plotted import plotted_numbers
 from globalflux.store.tables import write_table
 
@@ -86,7 +87,8 @@ class Gallery:
     ) -> Picture:
         path = self.folder / "figures" / f"{file_stem(name)}.png"
         path.parent.mkdir(parents=True, exist_ok=True)
-        drawn.savefig(path, dpi=dpi, facecolor="white", pil_kwargs={"compress_level": 3})
+        drawn.set_canvas(PngCanvas(drawn))
+        drawn.savefig(path, dpi=dpi, facecolor="white")
         for ending in set(self.formats) - {"csv"}:
             drawn.savefig(path.with_suffix(f".{ending}"), dpi=300, facecolor="white")
         if self.formats:

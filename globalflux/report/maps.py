@@ -14,6 +14,7 @@ from globalflux.core.arrays import Array
 from globalflux.grid.cells import Axis
 from globalflux.report.coast import COARSE_DEGREES, beside, builtin_coast
 from globalflux.report.figures import label
+from globalflux.report.pixels import NearestImage
 from globalflux.report.plotted import FigureWithTable
 from globalflux.store.overview import overview
 from globalflux.store.palette import Palette
@@ -101,7 +102,7 @@ class Atlas:
         if key:
             corner = (-0.01, (0.8 - 0.3 * len(key)) / height)
             figure.legend(handles=key, loc="lower left", bbox_to_anchor=corner, handlelength=1)
-        axes.imshow(image[..., None].view(np.uint8), extent=self.extent, interpolation="nearest")
+        axes.add_image(NearestImage(axes, extent=self.extent, data=image[..., None].view(np.uint8)))
         axes.plot(*self._coast.T, "-", color=_COAST, linewidth=0.45, label="coast")
         self._graticule(axes, labelled=margin > 0.01)
         axes.set_axis_off()
@@ -154,4 +155,4 @@ class Atlas:
                 axes.plot([-half, half], [y, y], **line)
                 if labelled and self.south < lat < self.north:
                     axes.text(-half, y, f"{abs(lat):g}°{'SN'[int(lat >= 0)]} ", ha="right", va="center", size=9)
-        axes.set(xlim=self.extent[:2], ylim=self.extent[2:])
+        axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect="equal")

@@ -15,10 +15,11 @@ LOCK = threading.RLock()
 
 def shuffle(values: Array) -> Array:
     """All first bytes of float32 values, then all second bytes, and so on."""
-    words = values.reshape(-1).view("<u4")
-    planes = np.empty((4, words.size), np.uint8)
+    content = values.reshape(-1).view(np.uint8)
+    planes = np.empty((4, values.size), np.uint8)
     for index, plane in enumerate(planes):
-        np.right_shift(words, 8 * index, out=plane, casting="unsafe")
+        # Narrowing a word keeps its first byte, and NumPy does that faster than it takes every fourth byte.
+        plane[:-1], plane[-1:] = content[index : index - 4].view("<u4"), content[-4:][index::4]
     return planes
 
 
@@ -40,14 +41,16 @@ class Picker:
     def __init__(self, cells: Array, size: int) -> None:
         width = math.gcd(size, 8)
         self.cells, self.group_type = cells, np.dtype(f"u{width}")
-        used = np.zeros(size // width, bool)
-        used[cells // width] = True
+        used, group = np.zeros(size // width, bool), cells // width
+        used[group] = True
         self.groups = np.flatnonzero(used)
-        self.places = (np.cumsum(used) - 1)[cells // width] * width + cells % width
+        self.places = cells - (width * np.cumsum(~used)).take(group)
 
     def take(self, planes: Array, dtype: np.dtype[Any], out: Array) -> None:
         """From bytes of shape (item size, cells of the map)."""
-        compact = planes.view(self.group_type).take(self.groups, axis=1, mode="clip")
+        compact = np.empty((len(planes), len(self.groups)), self.group_type)
+        for plane, part in zip(planes.view(self.group_type), compact, strict=True):
+            plane.take(self.groups, out=part, mode="clip")
         unshuffle(compact, dtype).take(self.places, out=out, mode="clip")
 
     def filler(self, size: int) -> Callable[[Array], Array]:
