@@ -20,6 +20,7 @@ from globalflux.raster.layer import Layer, Piece, blamed_on
 from globalflux.raster.regridding import overlap_of
 from globalflux.raster.smoothing import smoothing_grid
 from globalflux.raster.zones.classes import Classes
+from globalflux.store.archive import NPY_LOCK
 
 PORTION_VALUES = 8_000_000
 
@@ -34,9 +35,11 @@ class TiledArray:
         return self.folder / f"{'.'.join(map(str, corner))}.npy"
 
     def read(self, window: Window) -> Array:
-        return np.array(
-            assemble(window, self.tile, self.dtype, lambda at: np.load(self.path(at), mmap_mode="r")), copy=None
-        )
+        return np.array(assemble(window, self.tile, self.dtype, self._mapped), copy=None)
+
+    def _mapped(self, corner: tuple[int, ...]) -> Array:
+        with NPY_LOCK:
+            return np.load(self.path(corner), mmap_mode="r")
 
 
 @dataclass(frozen=True)

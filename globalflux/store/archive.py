@@ -3,6 +3,7 @@
 import io
 import json
 import shutil
+import threading
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,8 @@ from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
 
 _PACKED = ".deflated"  # ISA-L deflates several times faster than zipfile, and such a member can be copied as it is
+# NumPy reads an array's header with `ast`, which some releases of Python cannot use on two threads at once.
+NPY_LOCK = threading.Lock()
 
 
 class Archive:
@@ -27,10 +30,11 @@ class Archive:
 
     def __getitem__(self, name: str) -> Array:
         if f"{name}.npy" in self.file.NameToInfo:
-            with self.file.open(f"{name}.npy") as member:
-                return np.lib.format.read_array(member, allow_pickle=False)
-        content = isal_zlib.decompress(self.file.read(f"{name}.npy{_PACKED}"))
-        return np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
+            content = self.file.read(f"{name}.npy")
+        else:
+            content = isal_zlib.decompress(self.file.read(f"{name}.npy{_PACKED}"))
+        with NPY_LOCK:
+            return np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
 
     def __setitem__(self, name: str, values: Array) -> None:
         np.lib.format.write_array(content := io.BytesIO(), np.asarray(values), allow_pickle=False)
