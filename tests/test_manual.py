@@ -98,3 +98,9 @@ def test_even_blocks_that_are_not_run_use_only_known_keys_and_options(page):
                 command = COMMANDS if arguments[0].startswith("--") else COMMANDS.commands[arguments[0]]
                 known = {flag for option in command.params for flag in option.opts}
                 assert {word for word in arguments if word.startswith("--")} <= known
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_source_files_that_a_page_names_exist(page):
+    named = re.findall(r"`([\w/]+/\w+\.py)`", page.read_text(encoding="utf-8"))
+    assert [name for name in named if not ((ROOT / name).exists() or (ROOT / "globalflux" / name).exists())] == []

@@ -11,6 +11,7 @@ from typing import Any
 import typer
 
 import globalflux
+from globalflux.api.describe_model import listed_values, model_facts, no_published_set
 from globalflux.cli import app
 from globalflux.core.references import BIBLIOGRAPHY
 from globalflux.models import CATALOGUE
@@ -48,16 +49,16 @@ def _default(about: dict[str, Any]) -> str:
     value = about.get("default")
     if value is None or value in ([], {}) or (isinstance(value, dict) and len(json.dumps(value)) > 40):
         return ""
-    return "`" + json.dumps(value).replace('"', "") + "`"
+    return " The default is `" + json.dumps(value).replace('"', "") + "`."
 
 
 def _keys(kind: dict[str, Any], without: Iterable[str] = ()) -> str:
     rows = (
-        [f"`{key}`", about["description"], "needed" if key in kind.get("required", ()) else _default(about)]
+        [f"`{key}`", about["description"] + (" It is needed." if key in kind.get("required", ()) else _default(about))]
         for key, about in kind["properties"].items()
         if key not in without
     )
-    return _table(["Key", "Meaning", "Default"], rows)
+    return _table(["Key", "Meaning"], rows)
 
 
 def recipe_page() -> Iterator[str]:
@@ -102,11 +103,16 @@ def python_page() -> Iterator[str]:
         yield f"## {name}"
         if not inspect.isclass(thing := getattr(globalflux, name)):
             yield f"```python\n{_call(f'globalflux.{name}', thing)}\n```"
-        yield re.sub(r"docs/([\w-]+\.md)", r"[\1](../\1)", inspect.getdoc(thing) or "")
+        yield re.sub(r"docs/([\w-]+\.md)", _page_link, inspect.getdoc(thing) or "")
         if name == "Result":
             members = ((key, each) for key, each in inspect.getmembers(thing) if not key.startswith("_"))
             rows = ([f"`{_call(key, each)}`", " ".join((each.__doc__ or "").split())] for key, each in members)
             yield _table(["Member", "Meaning"], rows)
+
+
+def _page_link(page: re.Match[str]) -> str:
+    title = (FOLDER.parent / page[1]).read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
+    return f"[{title}](../{page[1]})"
 
 
 def _call(name: str, function: Any) -> str:
@@ -120,10 +126,15 @@ def _call(name: str, function: Any) -> str:
 
 def models_page() -> Iterator[str]:
     yield "# Models"
-    yield "`globalflux models NAME` prints the same."
-    for model in CATALOGUE.values():
-        if not model.own:
-            yield from (f"## {model.name}", f"```text\n{globalflux.describe_model(model.name)}\n```")
+    yield "`globalflux models NAME` prints the same facts."
+    for model in (each for each in CATALOGUE.values() if not each.own):
+        yield from (f"## {model.name}", re.sub(r"\A.+?(?=: |, with )", r"`\g<0>`", model.description))
+        yield "\n".join(f"- **{label}:** {text}" for label, text in model_facts(model).items())
+        sets = (
+            [f"`{name}`" + " (default)" * (index == 0), listed_values(each.values), each.source]
+            for index, (name, each) in enumerate(model.sets.items())
+        )
+        yield _table(["Set", "Values", "Source"], sets) if model.sets else no_published_set(model)
 
 
 def bibliography_page() -> Iterator[str]:
