@@ -32,12 +32,6 @@ def output(name, *arguments, **options):
     return done.stdout
 
 
-def command(*arguments, **options):
-    """The command line, in a process of its own."""
-    line = [sys.executable, "-m", "globalflux", *map(str, arguments)]
-    return subprocess.run(line, capture_output=True, text=True, timeout=300, **options)
-
-
 def assert_opens_in_a_browser(page, scratch):
     """With no network: the page's own policy blocks any request, and a blocked one is a console error."""
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]

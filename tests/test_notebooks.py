@@ -1,9 +1,12 @@
+import os
 import re
+from unittest import mock
 
+import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
-from tools.notebooks import NOTEBOOKS, executed
+from tools.notebooks import NOTEBOOKS
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -13,8 +16,17 @@ def has_picture(notebook):
 
 
 @each_notebook
-def test_a_notebook_runs(path, tmp_path):
-    assert has_picture(executed(path, tmp_path))
+def test_a_notebook_runs(path, tmp_path, monkeypatch, undrawn):
+    """Its cells are plain Python, so they need no kernel. `make notebooks` runs them in one."""
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    names = {"__name__": "__main__"}
+    with mock.patch.dict(os.environ):  # dask leaves its workers' settings there
+        for cell in nbformat.read(path, 4).cells:
+            if cell.cell_type == "code":
+                exec(cell.source, names)
+    assert any(plt.figure(number).axes for number in plt.get_fignums())
+    plt.close("all")
 
 
 @each_notebook

@@ -14,7 +14,7 @@ NOTEBOOKS = sorted(Path(__file__).parents[1].glob("notebooks/*.ipynb"))
 _WIDEST = 720  # pixels
 
 
-def executed(path: Path, folder: Path) -> nbformat.NotebookNode:
+def _executed(path: Path, folder: Path) -> nbformat.NotebookNode:
     client = NotebookClient(
         nbformat.read(path, 4), timeout=300, record_timing=False, resources={"metadata": {"path": folder}}
     )
@@ -30,7 +30,7 @@ def _smaller(png: str) -> str:
 
 def save_with_outputs(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        notebook = executed(path, Path(folder))
+        notebook = _executed(path, Path(folder))
     notebook.metadata.pop("language_info", None)
     for data in (output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])):
         if "image/png" in data:

@@ -5,14 +5,14 @@ import pytest
 
 import globalflux
 from tests.climate import climate
-from tests.outside import command
+from tests.command_line import command, in_a_new_process
 
 
 def test_two_files_are_enough(study):
     data = climate(1)
     files = ["--temperature", study.save(data.tas, "t.nc"), "--precipitation", "p.nc"]
     study.save(data.pr, "p.nc")
-    done = command("run", *files, "--set", "scenarios.baseline.model=A", cwd=study.folder)
+    done = in_a_new_process("run", *files, "--set", "scenarios.baseline.model=A", cwd=study.folder)
     assert done.returncode == 0, done.stderr
     result = globalflux.open_run(study.folder / "out")
     assert f"{result.annual.total_pgc[0]:.2f}" in done.stdout

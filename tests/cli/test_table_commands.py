@@ -8,7 +8,7 @@ import pytest
 import globalflux
 from globalflux.core.choices import Choices
 from globalflux.recipe.table_source import TableSource
-from tests import outside
+from tests.command_line import command
 
 TABLE = """date,flux (gC/m2/d),Tsoil,Ts_SE,r2
 2021-05-01,2,10,1,0.95
@@ -28,7 +28,7 @@ def table(tmp_path):
 
 def test_a_command_tells_its_columns_and_counts_every_row(table, tmp_path):
     options = "--where", "r2>0.9", "--missing", "77", "--end", "2021-05"
-    done = outside.command("budget", table, *options, "--out", tmp_path / "o")
+    done = command("budget", table, *options, "--out", tmp_path / "o")
     assert "flux is 'flux (gC/m2/d)', in gC/m2/d, 2 to 4 (1 missing)" in done.stderr
     assert pd.read_csv(tmp_path / "o/budget.csv").query("period == 'all'").total_gc_m2.item() == pytest.approx(30)
     manifest = json.loads((tmp_path / "o/budget.json").read_text())

@@ -8,6 +8,7 @@ import globalflux
 from globalflux import InputError
 from tests import outside
 from tests.climate import areas, climate, days, fraction, model_b, totals, with_units
+from tests.command_line import command
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -72,7 +73,7 @@ def test_fine_modis_npp_with_fill_codes_and_dry_matter(study):
 
 def test_npp_that_contradicts_its_label_leaves_the_run_whole(study, run):
     before = (run.path / "run.json").read_text()
-    refused = outside.command("compare", run.path, "--npp", study.save(with_units(NPP, "kg m-2 s-1")))
+    refused = command("compare", run.path, "--npp", study.save(with_units(NPP, "kg m-2 s-1")))
     assert (refused.returncode, "contradict" in refused.stderr, "--units gC/m2/yr" in refused.stderr) == (2, True, True)
     with pytest.raises(InputError, match="contradict"):
         globalflux.compare(run, npp=study.save(with_units(NPP / 1000, "gC/m2/yr")))

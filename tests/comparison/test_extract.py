@@ -9,8 +9,8 @@ import xarray as xr
 
 import globalflux
 from globalflux import InputError
-from tests import outside
 from tests.climate import Study, climate, climatology, fraction, model_b
+from tests.command_line import command
 
 DATA = climate()
 DATA = DATA.where((DATA.lon != 45) & ((DATA.lon != 75) | (DATA.time.dt.month != 2)))
@@ -31,7 +31,7 @@ def test_the_command_keeps_every_row_and_cell_as_written(run, tmp_path):
     rows = ["007;50,50;-10,0;=1+1", "east;50;350;", "edge;60;-30;", "sea;10;0;", "far;-50;0;", "only a name;;;"]
     rows += ["dry;50;40;", "typo;95;0;", "last;NA;NA;"]
     (table := tmp_path / "sites.csv").write_text("\n".join(["site;lat;lon;@note", *rows]))
-    done = outside.command("extract", run.path, table, "--out", out := tmp_path / "values.csv")
+    done = command("extract", run.path, table, "--out", out := tmp_path / "values.csv")
     assert done.returncode == 0 and "1 in the sea" in done.stderr
     header, first, *_ = csv.reader(out.read_text().splitlines())
     assert header == ["site", "lat", "lon", "'@note", "scenario", "year", "month", "flux_gc_m2_d", "problem"]

@@ -19,8 +19,8 @@ from globalflux import GlobalfluxError, InputError
 from globalflux.engine import kernel
 from globalflux.store.folder import open_folder
 from globalflux.store.formats import geotiff, netcdf, zarr
-from tests import outside
-from tests.climate import climate, fraction
+from tests.climate import Study, climate, fraction
+from tests.command_line import in_a_new_process
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 BLOCK_SIZE, BLOCKS = 3000, 9
@@ -42,11 +42,21 @@ main()
 """
 
 
-@pytest.fixture
-def recipe(study):
+def saved_recipe(study):
     keys = study.recipe(climate(3, step=10), land=fraction(10), formats=["netcdf", "zarr", "geotiff"])
     (path := study.path("recipe.yaml")).write_text(yaml.safe_dump(keys))
     return path
+
+
+@pytest.fixture
+def recipe(study):
+    return saved_recipe(study)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    study = Study(tmp_path_factory.mktemp("undisturbed"))
+    return contents(run(saved_recipe(study), study.path("out")).path)
 
 
 @pytest.fixture
@@ -103,14 +113,13 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     ],
     ids=lambda where: where[1],
 )
-def test_a_killed_run_carries_on(study, recipe, computed, where):
+def test_a_killed_run_carries_on(study, recipe, undisturbed, computed, where):
     out = study.path("out")
     assert killed(recipe, out, *where).returncode == -signal.SIGKILL
     assert (published := (out / "run.json").exists()) == (where[1] == "Publication._clear")
     left, done = contents(out), len(list(out.glob(".globalflux/work-*/blocks/*.npz")))
     run(recipe, out)
     assert len(computed) == (0 if published else BLOCKS - done) < BLOCKS
-    undisturbed = contents(run(recipe, study.path("clean")).path)
     assert contents(out) == undisturbed
     assert left.items() <= undisturbed.items(), "whatever was visible was whole"
     assert [path.name for path in (out / ".globalflux").iterdir()] in ([], ["lock"])
@@ -129,7 +138,7 @@ def test_ctrl_c(study, recipe, computed, number):
 @pytest.mark.parametrize(
     ("module", "name", "fatal"), [(zarr, "write_chunk", 3), (netcdf.NetcdfFile, "add", 2), (geotiff, "framed", 2)]
 )
-def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
+def test_a_full_disk(study, recipe, undisturbed, computed, monkeypatch, module, name, fatal):
     original, calls = getattr(module, name), []
 
     def failing(*arguments):
@@ -144,11 +153,11 @@ def test_a_full_disk(study, recipe, computed, monkeypatch, module, name, fatal):
     assert contents(study.path("out")) == {}
     run(recipe, study.path("out"))
     assert len(computed) <= BLOCKS + 1
-    assert contents(study.path("out")) == contents(run(recipe, study.path("clean")).path)
+    assert contents(study.path("out")) == undisturbed
 
 
 @pytest.mark.parametrize("most_bytes", [2_000, 30_000, 60_000])
-def test_writes_that_the_system_refuses(study, recipe, most_bytes):
+def test_writes_that_the_system_refuses(study, recipe, undisturbed, most_bytes):
     limit = (
         f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({most_bytes},) * 2); from globalflux.cli import "
         "main; main()"
@@ -167,22 +176,22 @@ def test_writes_that_the_system_refuses(study, recipe, most_bytes):
     ]
     failed = subprocess.run(line, capture_output=True, text=True, timeout=120)
     assert (failed.returncode, "Traceback" in failed.stderr) == (2, False), failed.stderr
-    assert contents(run(recipe, study.path("out")).path) == contents(run(recipe, study.path("clean")).path)
+    assert contents(run(recipe, study.path("out")).path) == undisturbed
 
 
-def test_a_damaged_block_is_computed_again(study, recipe):
+def test_a_damaged_block_is_computed_again(study, recipe, undisturbed):
     killed(recipe, out := study.path("out"), "globalflux.engine.outputs", "join_tables", 1)
     block = next(out.glob(".globalflux/work-*/blocks/*.npz"))
     block.write_bytes(block.read_bytes()[:500] + b"\xaa" * 50 + block.read_bytes()[550:])
-    assert contents(run(recipe, out).path) == contents(run(recipe, study.path("clean")).path)
+    assert contents(run(recipe, out).path) == undisturbed
 
 
 @pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(b"")])
-def test_a_block_whose_zarr_chunk_is_damaged_is_computed_again(study, recipe, computed, damage):
+def test_a_block_whose_zarr_chunk_is_damaged_is_computed_again(study, recipe, undisturbed, computed, damage):
     killed(recipe, out := study.path("out"), "globalflux.engine.outputs", "join_tables", 1)
     damage(next(out.glob(".globalflux/work-*/zarr/0/*")))
     run(recipe, out)
-    assert len(computed) == 1 and contents(out) == contents(run(recipe, study.path("clean")).path)
+    assert len(computed) == 1 and contents(out) == undisturbed
 
 
 def test_changed_inputs_are_noticed(study, recipe, computed):
@@ -236,5 +245,5 @@ def test_files_of_others_are_never_replaced(study, recipe, computed, name):
 
 def test_a_folder_in_use_is_refused(study, recipe):
     with open_folder(study.path("out"), "run.json"):
-        refused = outside.command("run", recipe, "--out", study.path("out"))
+        refused = in_a_new_process("run", recipe, "--out", study.path("out"))
     assert (refused.returncode, "in use" in refused.stderr) == (2, True)

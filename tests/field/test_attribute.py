@@ -4,7 +4,7 @@ import pytest
 
 import globalflux
 from globalflux.models import CATALOGUE
-from tests import outside
+from tests.command_line import command
 from tests.field.made_up import TRUTH, flux_header, records
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.usefixtures("undrawn")
 
 def test_palmroths_pine_and_hardwood_in_2001(tmp_path):
     (table := tmp_path / "t.csv").write_text("stand,Tsoil,theta\npine,13.9,0.22\nhardwood,15.2,0.23\n")
-    done = outside.command(
+    done = command(
         "attribute",
         table,
         "--model",

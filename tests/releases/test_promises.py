@@ -61,7 +61,7 @@ def test_recipe_keys_shipped_recipes_and_models_stay(frozen):
     assert set(frozen["models"]) <= set(globalflux.list_models())
 
 
-def test_results_keep_their_files_columns_and_members(frozen, stored):
+def test_results_keep_their_files_columns_and_members(frozen, stored, undrawn):
     shutil.rmtree(stored / "run")
     shutil.rmtree(stored / "fit")
     fit, run = program.fit_and_run(stored)
@@ -86,7 +86,7 @@ def test_a_stored_run_opens_whole(frozen, stored):
         assert grams.values / 1e15 == pytest.approx(own.total_pgc.to_numpy(), rel=1e-6)
 
 
-def test_a_stored_run_takes_new_comparisons_and_a_report(stored):
+def test_a_stored_run_takes_new_comparisons_and_a_report(stored, undrawn):
     before = globalflux.open_run(stored / "run")
     npp, skill = before.table("npp"), before.table("skill")
     result = globalflux.compare(stored / "run", co2=stored / "co2.csv")

@@ -6,6 +6,7 @@ import pytest
 
 import globalflux
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 GRAMS_A_DAY = 12.011e-6 * 86_400
 
 

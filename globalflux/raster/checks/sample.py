@@ -12,6 +12,7 @@ from globalflux.raster.layer import Cells, Layer
 
 SAMPLE_VALUES = 1_600_000  # to inflate, if the file's chunks allow so few
 CONTINENTAL_KM2 = 3e7
+_FEW_STEPS = 120
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,12 @@ def take_sample(layer: Layer) -> Sample:
     chosen = slots[np.unique(np.linspace(0, len(slots) - 1, count).astype(int))] if depth == 1 else slots[:12]
     if depth > 1 and layer.pieces[0].cube.shape[0] * rows * columns <= SAMPLE_VALUES:
         chosen = slots[np.unique(np.linspace(0, len(slots) - 1, 24).astype(int))]
+    if (
+        len(layer.pieces) == 1
+        and len(layer.dates.slots) <= _FEW_STEPS
+        and len(slots) * rows * cost_of_row <= SAMPLE_VALUES
+    ):
+        chosen = slots  # one read of them all is quicker than twelve
     allowed = max(SAMPLE_VALUES // (cost_of_row * (len(chosen) if depth == 1 else 1)), 1)
     strips = [np.arange(rows)]
     if allowed < rows and height < rows:

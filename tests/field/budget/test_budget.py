@@ -7,6 +7,7 @@ import globalflux
 from globalflux import InputError
 from tests import outside
 from tests.climate import climate
+from tests.command_line import command
 from tests.field.budget.results import FLUX, total, warned
 from tests.field.made_up import hourly
 
@@ -184,7 +185,7 @@ def test_whole_years_go_into_a_comparison(study):
 
 
 def test_the_oak_forest(shared, tmp_path):
-    done = outside.command(
+    done = command(
         "budget",
         shared / "data/sites/cosore/d20190424_ZHANG_oak/data.csv.gz",
         "--where",

@@ -12,6 +12,7 @@ from globalflux.field.fit.rows import Rows
 from globalflux.field.fit.solve import solve
 from globalflux.models import CATALOGUE
 from tests import outside
+from tests.command_line import command
 from tests.field.made_up import TRUTH, flux_header, hourly, records
 
 FLUX = flux_header("palmroth")
@@ -188,9 +189,9 @@ def test_monthly_models_refuse_hourly_rain(tmp_path):
 
 def test_the_command(tmp_path):
     records("B").rename(columns={"temperature": "warmth"}).to_csv(table := tmp_path / "t.csv", index=False)
-    refused = outside.command("fit", table, "--model", "B", "--out", tmp_path / "fit")
+    refused = command("fit", table, "--model", "B", "--out", tmp_path / "fit")
     assert (refused.returncode, "--column temperature=HEADER" in refused.stderr) == (2, True)
-    done = outside.command(
+    done = command(
         "fit",
         table,
         "--model",

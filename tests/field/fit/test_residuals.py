@@ -8,13 +8,13 @@ from tests.field.made_up import TRUTH, hourly
 pytestmark = pytest.mark.usefixtures("undrawn")
 
 
-def analysed(out, noise):
+def analysed(out, noise, **options):
     table = hourly(50)
     table["flux (umol/m2/s)"] = TRUTH["vant-hoff"][1](table) + noise(
         np.random.default_rng(1).normal(0, 0.1, len(table))
     )
     hidden = (table.index % 5 == 0) | table.index.isin(range(300, 500))
-    return globalflux.fit(table[~hidden].sample(frac=1, random_state=0), "vant-hoff", out, residuals=True)
+    return globalflux.fit(table[~hidden].sample(frac=1, random_state=0), "vant-hoff", out, residuals=True, **options)
 
 
 def test_an_autoregression_is_found_across_gaps(tmp_path):
@@ -29,7 +29,8 @@ def test_an_autoregression_is_found_across_gaps(tmp_path):
 
 def test_white_noise_gains_nothing_and_a_cycle_shows(tmp_path):
     assert abs(analysed(tmp_path, lambda shocks: shocks).table("residuals").gain[0]) < 0.03
-    spectrum = analysed(tmp_path, lambda shocks: shocks + 0.2 * np.cos(np.arange(len(shocks)) * np.pi / 12)).table(
-        "residual_spectrum"
+    cycle = analysed(
+        tmp_path, lambda shocks: shocks + 0.2 * np.cos(np.arange(len(shocks)) * np.pi / 12), arima=(1, 0, 0)
     )
+    spectrum = cycle.table("residual_spectrum")
     assert spectrum.period_hours[spectrum.power.idxmax()] == pytest.approx(24, rel=0.02)

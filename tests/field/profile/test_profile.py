@@ -4,6 +4,7 @@ import pytest
 
 import globalflux
 from tests import outside
+from tests.command_line import command
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -119,9 +120,7 @@ def test_cycle_q10_and_chambers(drawn, tmp_path):
 
 def test_neon_against_neonsoilflux(shared, tmp_path):
     folder = shared / "data/sites/neon"
-    done = outside.command(
-        "profile", folder / "sjer_plot4_profile.csv", "--pressure-correction", "tang", "--out", tmp_path
-    )
+    done = command("profile", folder / "sjer_plot4_profile.csv", "--pressure-correction", "tang", "--out", tmp_path)
     assert done.returncode == 0, done.stderr
     theirs = pd.read_csv(folder / "sjer_plot4_neonsoilflux.csv").query("diffus_method == 'Millington-Quirk'")
     both = pd.read_csv(tmp_path / "flux.csv").merge(theirs, left_on="time", right_on="startDateTime")

@@ -10,6 +10,7 @@ from globalflux.raster.files import File
 from globalflux.raster.formats.detect import read_header
 from tests.climate import RADIUS_KM, areas, climate, expected, fraction
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 DATA = climate(2, step=10)
 TILE_METRES = 2 * np.pi * RADIUS_KM * 1000 / 36
 WORLD = "UpperLeftPointMtrs=(-180000000.000000,90000000.000000)\nLowerRightMtrs=(180000000.000000,-90000000.000000)\n"
