@@ -54,7 +54,7 @@ def test_the_written_field_integrates_to_the_table(study, keys):
         xr.testing.assert_equal(xr.open_zarr(result.path / f"{name}.zarr", decode_coords="all"), field)
 
 
-@pytest.mark.parametrize("block_size", [1000, 3000, 16_000])
+@pytest.mark.parametrize("block_size", [500, 3000, 16_000])
 def test_chunking_changes_no_total(study, keys, block_size):
     path = study.save(with_gaps())
     whole, cut = (study.run(path, formats=["netcdf"], block_size=size, **keys) for size in (10**7, block_size))

@@ -48,11 +48,8 @@ def take_sample(layer: Layer) -> Sample:
     chosen = slots[np.unique(np.linspace(0, len(slots) - 1, count).astype(int))] if depth == 1 else slots[:12]
     if depth > 1 and layer.pieces[0].cube.shape[0] * rows * columns <= SAMPLE_VALUES:
         chosen = slots[np.unique(np.linspace(0, len(slots) - 1, 24).astype(int))]
-    if (
-        len(layer.pieces) == 1
-        and len(layer.dates.slots) <= _FEW_STEPS
-        and len(slots) * rows * cost_of_row <= SAMPLE_VALUES
-    ):
+    one_short_file = len(layer.pieces) == 1 and len(layer.dates.slots) <= _FEW_STEPS
+    if one_short_file and len(slots) * rows * cost_of_row <= SAMPLE_VALUES:
         chosen = slots  # one read of them all is quicker than twelve
     allowed = max(SAMPLE_VALUES // (cost_of_row * (len(chosen) if depth == 1 else 1)), 1)
     strips = [np.arange(rows)]

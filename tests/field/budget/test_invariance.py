@@ -47,7 +47,7 @@ def with_unrelated_columns(table, random):
     return table.assign(observer=random.choice(["A", "B"], len(table)), battery=random.normal(12, 1, len(table)))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_total_changes(tmp_path, monkeypatch, seed):
     monkeypatch.setattr("globalflux.report.sites.MOST_FIGURES", 0)
 
