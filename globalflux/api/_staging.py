@@ -12,8 +12,10 @@ import pandas as pd
 
 from globalflux.core.atomic import remove
 from globalflux.core.figure_formats import figure_formats
+from globalflux.models import Model
 from globalflux.raster.fetch.fingerprint import fingerprints
 from globalflux.raster.files import File
+from globalflux.report.field_methods import Analysis, field_methods_section
 from globalflux.report.figures import Gallery, style
 from globalflux.report.page import REPORT, Section, columns_tables, notes_sections, write_page
 from globalflux.store.folder import open_folder
@@ -43,6 +45,7 @@ def staged_results(
     out: str | os.PathLike[str],
     options: dict[str, Any],
     figures: str | Sequence[str] = (),
+    models: Sequence[Model] = (),
 ) -> Iterator[StagedResults]:
     """New results replace the same command's earlier ones together, and only if the block ends well."""
     formats = figure_formats(figures)
@@ -58,12 +61,14 @@ def staged_results(
         accounts = [asdict(table) for table in notes.tables]
         columns = Section("Columns", [*columns_tables(accounts)], folded=True)
         files = [os.fspath(each) for each in inputs if Path(each).is_file()]
-        sections = [*leading, *current.sections, columns, *closing]
+        chosen, written = _plain(vars(records.choices) | options), {path.stem for path in folder.staged.glob("*.csv")}
+        methods = field_methods_section(command, Analysis(chosen, models, records.told.used, written))
+        sections = [*leading, *current.sections, methods, columns, *closing]
         write_page(folder.staged, title, records.name, sections, [*files, *map(os.path.abspath, files)])
         manifest = {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}
         tables = [File(records.name, records.name)] * Path(records.name).is_file()
         about = {
-            "options": _plain(vars(records.choices) | options),
+            "options": chosen,
             "fingerprints": dict(zip([records.name], fingerprints(tables), strict=False)),
             "rows": {key: getattr(records.told, key) for key in ("read", "used", "left_out")},
             "tables_read": accounts,

@@ -77,6 +77,7 @@ def attribute(
         out,
         {"model": chosen.name, "models": models, "parameters": parameters, "fix": fix},
         figures,
+        [chosen],
     ) as results:
         points, summary = [], []
         for (group, own), each in zip(members.items(), (pair * 2)[:2], strict=True):

@@ -102,7 +102,7 @@ def budget(
         "rain_pulse": rain_pulse,
         "allocation": allocation and dict(allocation),
     }
-    with staged_results("budget", "Soil CO₂ budget", records, out, options, figures) as results:
+    with staged_results("budget", "Soil CO₂ budget", records, out, options, figures, chosen) as results:
         fills = fill_all(chambers, methods, drivers)
         tracks = make_tracks(chambers, fills)
         each_chamber = chamber_totals(from_afternoons(tracks, notes) if afternoon else tracks, chosen_seasons, notes)

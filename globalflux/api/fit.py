@@ -122,7 +122,7 @@ def fit(
         "arima": order,
         "lai_curve": lai_curve,
     }
-    with staged_results("fit", "Fits of soil respiration", records, out, options, figures) as results:
+    with staged_results("fit", "Fits of soil respiration", records, out, options, figures, chosen) as results:
         outcomes = []
         with progress_bar(
             "Bootstrap", bootstrap * len(groups) * len(methods), 0, progress and bootstrap > 0

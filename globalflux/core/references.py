@@ -86,5 +86,9 @@ def cited_in(text: str) -> list[str]:
     return [entry for work, entry in BIBLIOGRAPHY.items() if work in text or in_brackets(work) in text]
 
 
+def first_cited(text: str) -> str | None:
+    return min((work for work in BIBLIOGRAPHY if work in text), key=text.find, default=None)
+
+
 def in_brackets(work: str) -> str:
     return work.replace(" (", ", ").removesuffix(")")

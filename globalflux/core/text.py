@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 _MARKS = (
@@ -107,3 +108,12 @@ def table_lines(headings: list[str], rows: list[list[str]], text_columns: int = 
         ).rstrip()
         for line in (headings, ["-" * width for width in widths], *rows)
     ]
+
+
+def and_list(words: Iterable[str]) -> str:
+    """
+    >>> and_list(["A", "B", "A", "D"])
+    'A, B and D'
+    """
+    *others, last = dict.fromkeys(words)
+    return " and ".join(filter(None, [", ".join(others), last]))

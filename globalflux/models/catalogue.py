@@ -104,6 +104,11 @@ class Model:
         """The docstring without its example."""
         return inspect.cleandoc(self.summary or self.equation.__doc__ or "").split(">>>")[0].strip()
 
+    @property
+    def formula(self) -> str:
+        """The equation that opens the description of a built-in model, or all of a typed one."""
+        return self.description.splitlines()[0].partition(": ")[0].removesuffix(".")
+
     def flux(self, drivers: Mapping[str, Array], parameters: Parameters) -> Array:
         """The flux in the model's own unit."""
         return self.equation(*(drivers[name] for name in self.drivers), **parameters)

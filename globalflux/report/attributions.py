@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from globalflux.core.text import signed
 from globalflux.models import Model
 from globalflux.report.figures import Gallery, label, legend, new_figure, pretty_unit
 from globalflux.report.page import Section, frame_table
@@ -40,7 +41,7 @@ def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model
         "The remainder is what this linear split leaves of the model's difference. The model at a mean state is not "
         "the mean of the flux, because the responses curve."
     )
-    largest = terms.loc[terms.contribution.abs().idxmax()]
+    parts = terms.groupby("kind").contribution.sum()
     picture = gallery.add(drawn, "attribution", "Each parameter's and each state variable's part.")
     return [
         Section(
@@ -52,8 +53,9 @@ def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model
                 frame_table(f"The groups, in {unit}", groups, means),
             ],
             [
-                f"{terms.difference[0]} is {terms.contribution.sum():+.1%} of the flux midway between them, by the "
-                f"model {model.name}. The largest term is {largest.term}, with {largest.contribution:+.1%}."
+                f"By the model {model.name}, the flux of the group {second} differs from that of {first} by "
+                f"{parts.sum():+.1%} of the flux midway between them. The parameters account for "
+                f"{parts['parameter']:+.1%}, and the drivers' mean state for {parts['state']:+.1%}."
             ],
         )
     ]
@@ -75,4 +77,7 @@ def cumulative_section(sums: pd.DataFrame, gallery: Gallery) -> Section:
     )
     picture = gallery.add(drawn, "cumulative", "The parts add up to the modelled difference.")
     table = frame_table(title, sums, {"term": "Term", "kind": "Kind", "gc_m2": "g C m⁻²"}, 2)
-    return Section("Cumulative attribution", [[picture], text, table])
+    totals = sums[sums.kind == "total"]
+    differences = " and ".join(f"the {row.term} is {signed(row.gc_m2)}" for row in totals.itertuples())
+    finding = f"Summed over the {sums.days[0]:,} days that they share, {differences} g C per m²."
+    return Section("Cumulative attribution", [[picture], text, table], [finding])

@@ -1,5 +1,6 @@
 """The report's sections on a run's comparisons, and on its total through time."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def comparison_sections(result: StagedRun, shown: list[str], gallery: Gallery) -
     for kind, build in (("npp", _npp), ("observations", observations_section), ("co2", co2_section)):
         if about := result.manifest.get("comparisons", {}).get(kind):
             sections.append(section := build(result, about, gallery))
-            section.parts += columns_tables(about.get("tables_read", []))
+            section.parts += [replace(each, minor=True) for each in columns_tables(about.get("tables_read", []))]
             section.parts += [
                 Points(about[key], key == "warnings") for key in ("warnings", "assumptions") if about[key]
             ]

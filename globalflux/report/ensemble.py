@@ -45,7 +45,8 @@ def write_ensemble_report(result: StagedRun, members: Mapping[str, Result], fold
     paths = [path for each in (result, *members.values()) for path in paths_in(each.manifest)]
     leading, closing = notes_sections(manifest["assumptions"], manifest["warnings"])
     with style():
-        sections = [report.totals(), *report.change(), *report.differences(), report.member_list()]
+        # A projection is read for its change, and a mean over its century says little.
+        sections = [*report.change(), report.totals(), *report.differences(), report.member_list()]
     sections.append(methods_section(result))
     subtitle = f"An ensemble of {len(members)}. Maps have {manifest['grid']}. Soil respiration includes roots."
     write_page(

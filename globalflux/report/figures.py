@@ -35,6 +35,7 @@ DRIVER_LABELS = {
 }
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444", "#999933")
+_DAYS = 2  # the place of ticks by day among a date axis's formats
 _STYLE: Any = {
     "font.size": 12,
     "axes.titlesize": 13,
@@ -154,4 +155,7 @@ def one_to_one(
 
 def date_axis(axes: Any) -> None:
     axes.xaxis.set_major_locator(locator := dates.AutoDateLocator())
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    dated = dates.ConciseDateFormatter(locator)
+    # matplotlib would name the last tick's month in the corner, which for a record of June is July.
+    dated.formats[_DAYS], dated.zero_formats[_DAYS], dated.offset_formats[_DAYS] = "%d %b", "%d %b", "%Y"
+    axes.xaxis.set_major_formatter(dated)

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from globalflux.core.references import BIBLIOGRAPHY, cited_in
+from globalflux.core.references import cited_in, first_cited
+from globalflux.core.text import and_list
 from globalflux.models import CATALOGUE
 from globalflux.report.page import Points, Section
 from globalflux.store.staged_run import StagedRun
 
-_ERA5 = "the 2000–2025 mean of ERA5 (Hersbach et al., 2020)"
+ERA5 = "the 2000–2025 mean of ERA5 (Hersbach et al., 2020)"
 _MODIS = "MODIS land cover for 2019 (Friedl & Sulla-Menashe, 2015)"
 _BUILT_IN = {
-    "builtin:climate.nc": _ERA5,
+    "builtin:climate.nc": ERA5,
     "builtin:land.nc": "GLOBE (Hastings & Dunbar, 1999)",
     "builtin:cover.nc": _MODIS,
     "builtin:countries.nc": "Natural Earth",
@@ -25,9 +26,13 @@ Manifest = dict[str, Any]
 
 
 def methods_section(result: StagedRun) -> Section:
-    text = methods_paragraph(result)
+    return with_references(methods_paragraph(result))
+
+
+def with_references(text: str) -> Section:
     advice = "This describes the run, and may be pasted into a paper. Where it names a file, cite that data set."
-    return Section("Methods and references", [advice, text, Points(cited_in(text))], folded=True)
+    references = cited_in(text)
+    return Section("Methods and references", [advice, text, *[Points(references)] * bool(references)], folded=True)
 
 
 def methods_paragraph(result: StagedRun) -> str:
@@ -36,24 +41,20 @@ def methods_paragraph(result: StagedRun) -> str:
     return " ".join(sentence for sentences in steps for sentence in sentences)
 
 
-def _and(words: list[str]) -> str:
-    words = list(dict.fromkeys(words))
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
 def _models(manifest: Manifest) -> Iterator[str]:
     scenarios = manifest["scenarios"].values()
     names = list(dict.fromkeys(each["model"] for each in scenarios))
     by_source: dict[str, list[str]] = {}
     for name in names:
         by_source.setdefault(_source(name, manifest), []).append(name)
-    models = [f"model{'s' * (len(own) > 1)} {_and(own)}{source}" for source, own in by_source.items()]
-    yield f"We computed soil respiration, roots included, with globalflux {manifest['version']}, using {_and(models)}."
+    models = [f"model{'s' * (len(own) > 1)} {and_list(own)}{source}" for source, own in by_source.items()]
+    version = manifest["version"]
+    yield f"We computed soil respiration, roots included, with globalflux {version}, using {and_list(models)}."
     if wet := [f"{each['model']} by {each['wetland_model']}" for each in scenarios if each.get("wetland_model")]:
-        yield f"Where wetlands were included, we replaced model {_and(wet)} on them (Raich & Potter, 1995)."
+        yield f"Where wetlands were included, we replaced model {and_list(wet)} on them (Raich & Potter, 1995)."
     if limited := [name for name in names if name in ("A", "B", "C", "D", "aridity") or name in _RIVALS]:
         yield (
-            f"In model {_and(limited)}, the flux was zero below −13.3 °C and temperature was capped at 33.5 °C "
+            f"In model {and_list(limited)}, the flux was zero below −13.3 °C and temperature was capped at 33.5 °C "
             "(Raich & Potter, 1995)."
         )
     if "aridity" in names:
@@ -70,14 +71,14 @@ def _source(name: str, manifest: Manifest) -> str:
         return " (our own)"
     if "Hashimoto" in (source := CATALOGUE[name].source):
         return " after Hashimoto et al. (2015)"
-    return next((f" of {work}" for work in sorted(BIBLIOGRAPHY, key=source.find) if work in source), "")
+    return f" of {work}" if (work := first_cited(source)) else ""
 
 
 def _origin(described: str) -> str:
     """From an input as run.json describes it."""
     if not (files := _FILES.findall(described)):
         return "a constant " + described.removesuffix(" everywhere") if "everywhere" in described else "a map"
-    return _and([_named(each) for names in files for each in names.split(", ")])
+    return and_list([_named(each) for names in files for each in names.split(", ")])
 
 
 def _named(path: str) -> str:
@@ -92,18 +93,18 @@ def _inputs(manifest: Manifest) -> Iterator[str]:
     if members := list(manifest.get("members", ())):
         own = {name: inputs.get(f"climates.{name}.temperature") for name in members}
         named = [f"{name} ({_origin(text)})" if text else name for name, text in own.items()]
-        yield f"The climate came from each of {len(members)} members: {_and(named)}."
+        yield f"The climate came from each of {len(members)} members: {and_list(named)}."
     by_origin: dict[str, list[str]] = {}
     for key, described in inputs.items():
         if key.startswith("inputs.") and not (key == "inputs.wetland_fraction" and described.startswith("0 ")):
             by_origin.setdefault(_origin(described), []).append(key.removeprefix("inputs.").replace("_", " "))
     if by_origin:
         taken = [
-            f"{_and(names)} {'as' if o.startswith('a constant') else 'from'} {o}" for o, names in by_origin.items()
+            f"{and_list(names)} {'as' if o.startswith('a constant') else 'from'} {o}" for o, names in by_origin.items()
         ]
         yield f"We took {'; '.join(taken)}."
     if adjust := recipe.get("adjust"):
-        reference = _and([_origin(text) for key, text in inputs.items() if key.startswith("adjust.")])
+        reference = and_list([_origin(text) for key, text in inputs.items() if key.startswith("adjust.")])
         yield (
             "We removed the climate's bias by the delta method, matching each calendar month's mean over "
             f"{adjust['period'][0]}–{adjust['period'][1]} to {reference}, by a shift for temperature and by a factor "
@@ -118,11 +119,11 @@ def _scenarios(manifest: Manifest) -> Iterator[str]:
             if (told := told + 1) > _MOST_SCENARIOS:
                 yield "Further scenarios are listed with the run's inputs."
                 break
-            yield f"In the scenario {name}, {_and(changes)}."
+            yield f"In the scenario {name}, {and_list(changes)}."
     if any(each.get("convert") for each in written.values()):
         yield "Converted land was taken to be in a steady state, without the pulse of CO₂ that follows a conversion."
     if disturbed := [_origin(text) for key, text in manifest["inputs"].items() if _is_disturbed_map(key, text)]:
-        yield f"Disturbed land came from {_and(disturbed)}."
+        yield f"Disturbed land came from {and_list(disturbed)}."
 
 
 def _is_disturbed_map(key: str, described: str) -> bool:
@@ -131,7 +132,7 @@ def _is_disturbed_map(key: str, described: str) -> bool:
 
 def _parameters(scenario: Manifest, written: Manifest) -> list[str]:
     given, model = written.get("parameters"), CATALOGUE.get(scenario["model"])
-    values = _and([f"{key} = {value:.6g}" for key, value in scenario["parameters"].items()] or [""])
+    values = and_list([f"{key} = {value:.6g}" for key, value in scenario["parameters"].items()] or [""])
     if given is None and model and not model.own and scenario["model"] != "aridity":
         return []
     if scenario["model"] == "aridity" and given in (None, "mgrsd"):
@@ -174,7 +175,7 @@ def _extent(run: Manifest) -> str:
 
 
 def _totals(manifest: Manifest) -> Iterator[str]:
-    where = _and([_extent(each) for each in manifest.get("members", {"": manifest}).values()])
+    where = and_list([_extent(each) for each in manifest.get("members", {"": manifest}).values()])
     within = ""
     if box := manifest["recipe"].get("region"):
         south, north, west, east = (
@@ -200,7 +201,7 @@ def _analyses(result: StagedRun) -> Iterator[str]:
     if "members" in manifest:
         yield "All members were weighted equally, and their spread is the sample standard deviation."
     if periods := manifest["recipe"].get("periods"):
-        yield f"Changes are between the means of {_and([f'{first}–{last}' for first, last in periods.values()])}."
+        yield f"Changes are between the means of {and_list([f'{first}–{last}' for first, last in periods.values()])}."
     if result.has("zone_trends.csv"):
         yield "Trends are least-squares slopes of the annual values; the zones' errors allow for lag-1 autocorrelation."
     if npp := manifest.get("comparisons", {}).get("npp"):

@@ -17,7 +17,7 @@ def fit_findings(fits: pd.DataFrame, unit: str) -> list[str]:
     findings = []
     for group, own in list(fits.dropna(subset="rmse").groupby("group", sort=False))[:_MOST_GROUPS]:
         best = own.iloc[0]
-        text = f"Model {best.model}" if group == "all" else f"For {group}, model {best.model}"
+        text = f"Model {best.model}" if group == "all" else f"For the group {group}, model {best.model}"
         if len(own) > 1:
             text += f" fits best of {len(own)}{' on held-out rows' if pd.notna(best.cv_rmse) else ''}. It"
         scores = f"an RMSE of {figure(best.rmse, 3)} {unit} and an r² of {figure(best.r2, 2)}"

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from globalflux.core.arrays import Array
+from globalflux.core.text import and_list
 from globalflux.errors import listing
 from globalflux.field.fit.stepwise import P_TO_ENTER, P_TO_LEAVE
 from globalflux.report.figures import Gallery, dots, label, new_figure, thinned
@@ -17,9 +18,7 @@ def screening_sections(
     name = f"ln(flux + 1), flux in {unit}" if log else f"Flux ({unit})"
     last = steps.drop_duplicates("variable", keep="last")
     chosen = list(last.variable[last.action == "add"])
-    section = Section(
-        "Steps", findings=[f"Chosen: {', '.join(chosen)}." if chosen else "No candidate explains the flux."]
-    )
+    section = Section("Steps", findings=[_finding(steps, chosen)])
     if len(steps):
         headings = {"step": "Step", "variable": "Variable", "action": "Action", "f": "Partial F", "p": "p", "r2": "r²"}
         section.parts.append(frame_table(f"{name}, on {len(response):,} rows", steps, headings, 3))
@@ -40,3 +39,10 @@ def screening_sections(
         caption = "The flux against the first variables to be chosen."
         section.parts.append([gallery.add(drawn, "screening", caption, wide=True, dpi=110)])
     return [section]
+
+
+def _finding(steps: pd.DataFrame, chosen: list[str]) -> str:
+    if not chosen:
+        return "No candidate explains the flux."
+    first = f" The first step, {steps.variable.iloc[0]}, alone gives {steps.r2.iloc[0]:.2f}." * (len(steps) > 1)
+    return f"The screening chose {and_list(chosen)}, with an r² of {steps.r2.iloc[-1]:.2f}.{first}"

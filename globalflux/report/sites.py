@@ -10,7 +10,7 @@ from globalflux.field.budget.integration import MODEL_ONLY
 from globalflux.field.budget.totals import WHOLE
 from globalflux.field.series import to_times
 from globalflux.report.figures import Gallery, date_axis, dots, label, legend, new_figure, thinned
-from globalflux.report.page import Picture, Section, frame_table
+from globalflux.report.page import Picture, Section, Table, frame_table
 
 MOST_FIGURES = 6
 _TOTALS = {
@@ -31,7 +31,15 @@ _EXTRAS = {
     "tukey": ("Tukey's test: the first minus the second", 5),
     "factorial": ("Year x group x method. A plot counts anew in each year and method, so p is on the small side", 2),
     "letters": ("Levels that share a letter do not differ at 0.05, by Tukey's test", 3),
-    "sensors": ("The logger's sensor onto the collar: a + b x, or a x^b. cv rmse is of readings held out", 5),
+    "sensors": ("The logger's sensor onto the collar: a + b x, or a x^b", 5),
+}
+_STATISTICS = {name: name for name in ("a", "b", "n", "df", "p")} | {
+    "f": "F",
+    "r2": "r²",
+    "rmse": "RMSE",
+    "cv_rmse": "RMSE, held out",
+    "difference_gc_m2": "Difference, g C per m²",
+    "mean_gc_m2": "Mean, g C per m²",
 }
 _OF_A_MODEL = {"error_percent": "Error against the trapezoid, %", "rain_pulse_gc_m2": "Of which rain pulse"}
 _ALLOCATION = {
@@ -67,9 +75,7 @@ def budget_sections(
         _series(chamber, [filled for owner, filled in fills if owner is chamber], number, gallery)
         for number, chamber in enumerate(chambers[:MOST_FIGURES], 1)
     ]
-    sections = [
-        Section("Totals", [frame_table("Means over chambers", shown, _TOTALS, 3), text, months], _findings(shown))
-    ]
+    sections = [Section("Totals", [*_totals_tables(shown), text, months], _findings(shown))]
     if len(alone := shown[shown.method.str.endswith(MODEL_ONLY)]):
         columns = {name: _TOTALS[name] for name in ("group", "period", "method", "total_gc_m2")}
         columns |= {name: text for name, text in _OF_A_MODEL.items() if name in alone and alone[name].notna().any()}
@@ -89,21 +95,31 @@ def budget_sections(
     return sections + [Section("Comparisons", list(tables))] * bool(tables)
 
 
+def _totals_tables(totals: pd.DataFrame) -> list[Table]:
+    """One for each kind of period, which keeps them short enough to stand open."""
+    captions = {"record": "The whole record", "year": "By year", "season": "By season"}
+    return [
+        frame_table(f"{captions.get(str(kind), 'On shared dates')}, as means over chambers", own, _TOTALS, 3)
+        for kind, own in totals.groupby("kind", sort=False)
+    ]
+
+
 def _findings(totals: pd.DataFrame) -> list[str]:
     """For the first few groups, the total of the whole record by each method."""
     findings = []
     for group, own in list(totals[totals.kind == "record"].groupby("group", sort=False))[:MOST_FIGURES]:
         methods = ", ".join(f"{figure(row.total_gc_m2, 3)} by {row.method}" for row in own.itertuples())
-        whose, first = "The soil" if group == "all" else f"The soil of {group}", own.iloc[0]
+        whose, first = "the soil" if group == "all" else f"the soil of the group {group}", own.iloc[0]
         findings.append(
-            f"{whose} released, in g C per m² over the record: {methods}. "
+            f"Over the record of {first.days:,.0f} days, {whose} released, in g C per m²: {methods}. "
             f"Readings stand for {first.coverage} of that time."
         )
     return findings
 
 
 def _headings(table: pd.DataFrame) -> dict[str, str]:
-    return {column: column.replace("_", " ") for column in sorted(table, key=lambda column: column != "period")}
+    columns = sorted(table, key=lambda column: column != "period")
+    return {column: _STATISTICS.get(column, column.replace("_", " ").capitalize()) for column in columns}
 
 
 def _months(group: str, totals: pd.DataFrame, number: int, gallery: Gallery) -> Picture:

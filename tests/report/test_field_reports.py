@@ -93,17 +93,18 @@ def test_a_budgets_totals_and_comparisons(tmp_path):
     page = Page(tmp_path / "report.html")
     totals = {crop: (10 * 2 + 30 * 2.5) * np.array(own) for crop, own in levels.items()}
     for crop, own in totals.items():
-        for period, days in (("all", 40), ("2021", 365)):
-            row = page.table("Means over chambers").row(crop, period)
+        for caption, period, days in (("The whole record", "all", 40), ("By year", "2021", 365)):
+            row = page.table(caption).row(crop, period)
             expected = [own.mean(), own.std(ddof=1), own.mean() * 44.009 / 12.011 / 1000]
             assert cells(row, "g C per m²", "SD of chambers", "kg CO₂ per m²") == expected
             assert cells(row, "Spanned", "Longest gap, days", "Chambers") == [100 * 40 / days, 30, 2]
             assert cells(row, "Measured") == [100 * 2 / days]  # a day for each reading, halved at the two ends
+    assert "Over the record of 40 days, the soil of the group corn" in page.text
     anova, tukey = stats.f_oneway(*totals.values()), stats.tukey_hsd(*totals.values())
     row = page.table("ANOVA").row("group")
-    assert cells(row, "f", "df", "residual df", "p") == [anova.statistic, 1, 2, anova.pvalue]
+    assert cells(row, "F", "df", "Residual df", "p") == [anova.statistic, 1, 2, anova.pvalue]
     row = page.table("Tukey's test").row("corn", "soy")
-    assert cells(row, "difference gc m2", "p") == [tukey.statistic[0, 1], tukey.pvalue[0, 1]]
+    assert cells(row, "Difference, g C per m²", "p") == [tukey.statistic[0, 1], tukey.pvalue[0, 1]]
 
 
 def test_a_budgets_regression_of_the_collar_on_the_logger(tmp_path):
@@ -113,7 +114,7 @@ def test_a_budgets_regression_of_the_collar_on_the_logger(tmp_path):
     survey = logger[::17].assign(soil_temperature=collar, **{GC: 0.5 * np.exp(0.08 * collar)})
     globalflux.budget(survey, "vant-hoff", tmp_path, logger=logger, sensor_regression="linear")
     row, line = Page(tmp_path / "report.html").table("The logger").row("linear"), stats.linregress(sensor, collar)
-    assert cells(row, "n", "a", "b", "r2") == [15, line.intercept, line.slope, line.rvalue**2]
+    assert cells(row, "n", "a", "b", "r²") == [15, line.intercept, line.slope, line.rvalue**2]
 
 
 def test_an_attributions_terms_and_groups(tmp_path):

@@ -5,6 +5,7 @@ import pandas as pd
 
 from globalflux.core.arrays import Array
 from globalflux.core.notes import Notes
+from globalflux.core.text import and_list
 from globalflux.errors import listing
 from globalflux.field.averaging import area_weights
 from globalflux.field.budget.chambers import Chamber
@@ -120,6 +121,7 @@ def report_shortfalls(chambers: list[Chamber], budget: pd.DataFrame, notes: Note
         )
         notes.warn(f"Long gaps, which the trapezoid bridges by a straight line: {named}.")
     said: dict[str, float] = {}  # how much of each method is bridged
+    partly: dict[str, list[str]] = {}  # the methods that fall short in the same periods
     for method, own in budget.groupby("method", sort=False):
         said[method] = bridged = own[own.kind == "record"].bridged.max()
         if method.endswith(MODEL_ONLY) and bridged <= said.get(method.removesuffix(MODEL_ONLY), -1) + 0.02:
@@ -127,12 +129,14 @@ def report_shortfalls(chambers: list[Chamber], budget: pd.DataFrame, notes: Note
         part = own[own.kind.isin(["year", "season"]) & (own.spanned < WHOLE)].drop_duplicates("period")
         if len(part):
             named = listing((f"{row.period} ({row.spanned:.0%})" for row in part.itertuples()), 8)
-            notes.warn(f"Totals by {method} cover only a part of {named}, and are not scaled up.")
+            partly.setdefault(named, []).append(method)
         if method != TRAPEZOID and bridged > 0.02:
             notes.warn(
                 f"Up to {bridged:.0%} of the record has neither readings nor drivers for {method}, and is "
                 "bridged by a straight line."
             )
+    for named, methods in partly.items():
+        notes.warn(f"Totals by {and_list(methods)} cover only a part of {named}, and are not scaled up.")
 
 
 def annual_sums(records: Records, members: dict[str, Array], totals: pd.DataFrame) -> pd.DataFrame:
