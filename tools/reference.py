@@ -131,10 +131,15 @@ def models_page() -> Iterator[str]:
         yield from (f"## {model.name}", re.sub(r"\A.+?(?=: |, with )", r"`\g<0>`", model.description))
         yield "\n".join(f"- **{label}:** {text}" for label, text in model_facts(model).items())
         sets = (
-            [f"`{name}`" + " (default)" * (index == 0), listed_values(each.values), each.source]
+            [f"`{name}`" + " (default)" * (index == 0), _in_pairs(listed_values(each.values)), each.source]
             for index, (name, each) in enumerate(model.sets.items())
         )
         yield _table(["Set", "Values", "Source"], sets) if model.sets else no_published_set(model)
+
+
+def _in_pairs(values: str) -> str:
+    """A narrow column then keeps each name beside its value."""
+    return re.sub(r"(?<!,) ", "\N{NO-BREAK SPACE}", values)
 
 
 def bibliography_page() -> Iterator[str]:

@@ -35,7 +35,7 @@ def _named(model: Model) -> str:
     if model.own:
         return f"{model.name} ({model.formula if model.definition else 'our own'})"
     work = "Hashimoto et al. (2015)" if "Hashimoto" in model.source else first_cited(model.source)
-    return f"{model.name} ({model.formula}{f'; see {in_brackets(work)}' if work else ''})"
+    return f"{model.name} ({model.formula}{f'; after {in_brackets(work)}' if work else ''})"
 
 
 def _models(analysis: Analysis, fitted_to: str) -> Iterator[str]:

@@ -154,7 +154,7 @@ def one_to_one(
 
 
 def date_axis(axes: Any) -> None:
-    axes.xaxis.set_major_locator(locator := dates.AutoDateLocator())
+    axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
     dated = dates.ConciseDateFormatter(locator)
     # matplotlib would name the last tick's month in the corner, which for a record of June is July.
     dated.formats[_DAYS], dated.zero_formats[_DAYS], dated.offset_formats[_DAYS] = "%d %b", "%d %b", "%Y"

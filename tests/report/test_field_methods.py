@@ -21,7 +21,7 @@ def methods(result):
 def test_a_fit(tmp_path):
     result = globalflux.fit(records("B"), "A,B", tmp_path, validate_by="site", bootstrap=5, fix={"B.K": 1.6})
     text, works = methods(result)
-    for words in ("600 records", "B (F exp(Q T) P / (K + P); see", "For model A, the squares", "B.K at 1.6"):
+    for words in ("600 records", "B (F exp(Q T) P / (K + P); after", "For model A, the squares", "B.K at 1.6"):
         assert words in text
     assert "records of each site together" in text and "5 bootstrap draws by site" in text
     assert works == {"Raich & Potter (1995)"}
@@ -47,9 +47,6 @@ def test_a_screening(tmp_path):
     text, works = methods(globalflux.screen(records("B"), "temperature,precipitation", tmp_path, log=True))
     assert "ln(flux + 1) stepwise on temperature and precipitation" in text
     assert works == {"Raich & Potter (1995)"}
-        True,
-        {"Raich & Potter (1995)"},
-    )
 
 
 def test_an_attribution_without_dates(tmp_path):
