@@ -72,7 +72,7 @@ BIBLIOGRAPHY = {
     ),
     "Thornthwaite & Mather (1957)": (
         "Thornthwaite, C. W. and Mather, J. R. (1957). Instructions and tables for computing potential "
-        "evapotranspiration and the water balance. Publications in Climatology 10, 183–311."
+        "evapotranspiration and the water balance. Publications in Climatology 10(3)."
     ),
 }
 

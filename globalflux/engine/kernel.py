@@ -1,5 +1,8 @@
 """One block: read the drivers once, compute every scenario on land, and keep both the fields and their sums."""
 
+from dataclasses import dataclass
+from functools import cache, partial
+
 import numpy as np
 
 from globalflux.core.arrays import Array
@@ -15,7 +18,7 @@ from globalflux.engine.work import Work
 from globalflux.grid.months import Timeline
 from globalflux.recipe.scenario import COVERS
 from globalflux.store.archive import Archive, writing
-from globalflux.store.chunks import ChunkWriter
+from globalflux.store.chunks import ChunkShape, ChunkWriter
 
 CLIMATE = ("temperature", "precipitation")
 
@@ -23,12 +26,13 @@ CLIMATE = ("temperature", "precipitation")
 def compute_block(work: Work, block: Block) -> None:
     job, tally = work.job, Tally()
     inputs = read_block(work, block, tally)
+    shape_of = cache(partial(ChunkShape, inputs.band.cells[inputs.live], work.plan.rows * inputs.band.width))
     with writing(work.block_path(block)) as archive:
         sums = {}
         for index, scenario in enumerate(job.scenarios):
-            output = _Output(work, block, index, inputs, archive)
-            with output.chunks.listed_in(archive):
-                sums[scenario.name] = _compute_scenario(scenario, inputs, output)
+            chunks = ChunkWriter(job.formats, shape_of(work.chunk_steps(index)), work.chunks_of(block, index))
+            with chunks.listed_in(archive):
+                sums[scenario.name] = _compute_scenario(scenario, inputs, _Output(work, index, inputs, archive, chunks))
         scenarios = {scenario.name: scenario for scenario in job.scenarios}
         for index, pair in enumerate(job.pairs):
             archive[f"pairs/{index}"] = on_common_land([(scenarios[name], sums[name]) for name in pair], inputs)
@@ -70,18 +74,15 @@ def _compute_scenario(scenario: Scenario, inputs: BlockInputs, output: "_Output"
     return joined["sums"]
 
 
+@dataclass(frozen=True)
 class _Output:
     """Takes one scenario's results in one block."""
 
-    def __init__(self, work: Work, block: Block, index: int, inputs: BlockInputs, archive: Archive) -> None:
-        self.work, self.index, self.inputs, self.archive = work, index, inputs, archive
-        self.chunks = ChunkWriter(
-            work.job.formats,
-            inputs.band.cells[inputs.live],
-            work.plan.rows * inputs.band.width,
-            work.chunk_steps(index),
-            work.chunks_of(block, index),
-        )
+    work: Work
+    index: int
+    inputs: BlockInputs
+    archive: Archive
+    chunks: ChunkWriter
 
     def write_steps(self, year: Timeline, flux: Array) -> None:
         timeline, annual = self.work.job.timeline, self.work.job.scenarios[self.index].annual

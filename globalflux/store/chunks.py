@@ -1,8 +1,9 @@
 """The chunks of a field, encoded by the worker that computed them, so that files only have to be put together."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
@@ -29,20 +30,30 @@ class Destination:
     scratch: Path
 
 
-class ChunkWriter:
-    """Takes the values of some `cells` of a band, and stores chunks of `depth` maps of `map_size` cells each."""
+class ChunkShape:
+    """Where some `cells` of a band lie in a chunk of `depth` maps. Its buffers serve one field after another."""
 
-    def __init__(self, formats: Collection[str], cells: Array, map_size: int, depth: int, to: Destination) -> None:
-        self.formats, self.depth, self.to = formats, depth, to
+    def __init__(self, cells: Array, map_size: int, depth: int) -> None:
+        self.depth, self.size = depth, depth * map_size
+        self.places = (map_size * np.arange(depth)[:, None] + cells).ravel()  # (depth x cells), within a flat chunk
+
+    @cached_property
+    def encode_netcdf(self) -> Callable[[Array], bytes]:
+        return netcdf.chunk_encoder(self.places, self.size)
+
+    @cached_property
+    def zarr_chunk(self) -> Array:
+        return np.full(self.size, np.nan, np.float32)
+
+
+class ChunkWriter:
+    """Takes one field's values in one block, and stores them as chunks."""
+
+    def __init__(self, formats: Collection[str], shape: ChunkShape, to: Destination) -> None:
+        self.formats, self.shape, self.to = formats, shape, to
         self.zarr_checksums: dict[str, int] = {}
         self.netcdf_chunks: list[tuple[int, int, int]] = []  # the first step, size and checksum of each
         self.stream: BinaryIO
-        map_starts = map_size * np.arange(depth)[:, None]
-        self.places = (map_starts + cells).ravel()  # (depth x cells), within a flat chunk
-        if "netcdf" in formats:
-            self.encode_netcdf = netcdf.chunk_encoder(self.places, depth * map_size)
-        if "zarr" in formats:
-            self.zarr_chunk = np.full(depth * map_size, np.nan, np.float32)
 
     @contextmanager
     def listed_in(self, archive: Archive) -> Iterator[None]:
@@ -57,17 +68,18 @@ class ChunkWriter:
 
     def write(self, first_step: int, values: Array) -> None:
         """`values` are (steps, cells), and `first_step` begins a chunk."""
-        if lacking := -len(values) % self.depth:
+        shape = self.shape
+        if lacking := -len(values) % shape.depth:
             values = np.pad(values, ((0, lacking), (0, 0)), constant_values=np.nan)
-        chunks = values.reshape(len(values) // self.depth, len(self.places))
-        for number, chunk in enumerate(chunks, first_step // self.depth):
+        chunks = values.reshape(len(values) // shape.depth, len(shape.places))
+        for number, chunk in enumerate(chunks, first_step // shape.depth):
             if "netcdf" in self.formats:
-                self.stream.write(content := self.encode_netcdf(chunk))
-                self.netcdf_chunks.append((number * self.depth, len(content), crc32(content)))
+                self.stream.write(content := shape.encode_netcdf(chunk))
+                self.netcdf_chunks.append((number * shape.depth, len(content), crc32(content)))
             if "zarr" in self.formats:
-                self.zarr_chunk[self.places] = chunk
+                shape.zarr_chunk[shape.places] = chunk
                 path = self.to.zarr_folder / f"{number}.{self.to.band}.0"
-                self.zarr_checksums[path.name] = zarr.write_chunk(path, self.zarr_chunk, self.to.scratch)
+                self.zarr_checksums[path.name] = zarr.write_chunk(path, shape.zarr_chunk, self.to.scratch)
 
 
 def chunks_are_intact(archive: Archive, to: Destination) -> bool:
