@@ -18,6 +18,7 @@ from globalflux.recipe.load import RecipeLike, load_recipe
 from globalflux.recipe.source import BUILTIN, Source
 from globalflux.table.month_before import supply_month_before
 from globalflux.table.records import Records
+from globalflux.table.swapped import warn_if_swapped
 
 _YEARS_AT_ONCE = 10
 
@@ -56,6 +57,7 @@ def attach_climate(records: Records, climate: RecipeLike) -> None:
     """From each record's cell and month, and its year where the climate has it. The table's own columns stay."""
     annual = records.measure("flux").per == "year"
     records.require("latitude", "longitude", *["month"] * (not annual))
+    warn_if_swapped(records)
     found, notes = _read(climate, records), records.notes
     dated = records.has("year") or records.has("time")
     year = np.floor(records.values("year")) if dated else np.full(len(records.kept), np.nan)

@@ -22,6 +22,7 @@ from globalflux.store.summary import Summary, flux_map
 from globalflux.store.tables import write_table
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
+from globalflux.table.swapped import warn_if_swapped
 
 MOST_ANNUAL_FLUX = 4000  # g C m-2; SRDB's few higher records are not believed
 
@@ -54,6 +55,7 @@ def read_observations(table: TableLike, choices: Choices, notes: Notes) -> Obser
         )
     before = records.kept
     records.require("latitude", "longitude")
+    warn_if_swapped(records)
     excluded = pd.DataFrame({"line": records.sheet.lines[before & ~records.kept], "reason": NO_COORDINATES})
     if monthly:
         records.require("month")

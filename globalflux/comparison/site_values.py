@@ -15,6 +15,7 @@ from globalflux.errors import InputError
 from globalflux.store.staged_run import StagedRun
 from globalflux.table.records import Records
 from globalflux.table.sheet import TableLike
+from globalflux.table.swapped import warn_if_swapped
 
 FLUX = "flux_gc_m2_d"
 
@@ -39,6 +40,7 @@ def read_sites(table: TableLike, choices: Choices, match_dates: bool, notes: Not
         notes.assume(f"Each row gets all of the run's months. For only its own {dates[-1]}, add --match-dates.")
     sheet, roles = records.sheet, ["latitude", "longitude", *dates * match_dates]
     places = pd.DataFrame({role: records.values(role) for role in roles}, sheet.lines)[records.kept]
+    warn_if_swapped(records)
     written = pd.DataFrame(dict(enumerate(map(sheet.cells, range(len(sheet.headers))))), sheet.lines)[records.kept]
     if sheet.without_values and not (choices.where or choices.start or choices.end):  # sites that have only a name
         written = pd.concat([written, pd.DataFrame.from_dict(sheet.without_values, orient="index")]).sort_index()

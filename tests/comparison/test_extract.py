@@ -134,3 +134,12 @@ def test_nothing_is_overwritten_unasked_and_no_input_ever(run, tmp_path):
     assert out.read_text() == "mine" and len(list(tmp_path.iterdir())) == 3
     globalflux.extract(run, table, out, overwrite=True)
     assert len(globalflux.extract(run, table, out)) == len(pd.read_csv(out)) == 24
+
+
+@pytest.mark.parametrize("swapped", [False, True])
+def test_swapped_coordinates_that_land_in_antarctica_are_doubted(study, caplog, swapped):
+    run = study.run(climatology(), formats=["netcdf"])
+    places = {"lat": [42.54, -2.61], "lon": [-72.17, -60.21]}
+    sites = pd.DataFrame(dict(zip(["lon", "lat"], places.values(), strict=True)) if swapped else places)
+    assert globalflux.extract(run, sites).problem.isna().all()
+    assert ("2 of 2 rows lie in or near Antarctica" in caplog.text) == swapped
