@@ -141,5 +141,5 @@ def test_swapped_coordinates_that_land_in_antarctica_are_doubted(study, caplog, 
     run = study.run(climatology(), formats=["netcdf"])
     places = {"lat": [42.54, -2.61], "lon": [-72.17, -60.21]}
     sites = pd.DataFrame(dict(zip(["lon", "lat"], places.values(), strict=True)) if swapped else places)
-    assert globalflux.extract(run, sites).problem.isna().all()
+    assert globalflux.extract(run, sites).flux_gc_m2_d.notna().all()
     assert ("2 of 2 rows lie in or near Antarctica" in caplog.text) == swapped
