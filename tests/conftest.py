@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import globalflux
+from globalflux.models import CATALOGUE
 from tests import outside
 from tests.climate import Study
 
@@ -23,6 +24,14 @@ def private_cache(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def no_waiting_for_the_disk(monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
+
+
+@pytest.fixture(autouse=True)
+def own_catalogue():
+    before = dict(CATALOGUE)
+    yield
+    CATALOGUE.clear()
+    CATALOGUE.update(before)
 
 
 @pytest.fixture

@@ -10,7 +10,6 @@ import pytest
 import yaml
 
 import globalflux
-from globalflux.models import CATALOGUE
 from tests.climate import climate, expected, fraction, integral, totals
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -27,14 +26,6 @@ MINE = {"scenarios": {"baseline": {"model": "mine"}}}
 
 def typed(equation, units="gC/m2/d", **parameters):
     return MINE | {"models": {"mine": {"equation": equation, "units": units, "parameters": parameters}}}
-
-
-@pytest.fixture(autouse=True)
-def own_catalogue():
-    before = dict(CATALOGUE)
-    yield
-    CATALOGUE.clear()
-    CATALOGUE.update(before)
 
 
 @pytest.fixture
