@@ -156,3 +156,9 @@ def test_tables_are_the_same_when_zones_are_written_in_groups(study, monkeypatch
     grouped = study.run(DATA, zones=zones, scenarios=scenarios, block_size=3000)
     for name in (name for name in whole.manifest["files"] if name.endswith(".csv")):
         assert grouped.file(name).read_text() == whole.file(name).read_text()
+
+
+def test_each_block_has_its_own_cells_with_data(study):
+    data, land = climate(6), fraction()
+    data = data.where(data.lon != xr.where(data.time.dt.year < 2006, -165, 15))
+    assert study.totals(data, land=land, block_size=36 * 6 * 12) == expected(data, land)  # two blocks of three years
