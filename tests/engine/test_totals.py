@@ -1,3 +1,4 @@
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -161,4 +162,5 @@ def test_tables_are_the_same_when_zones_are_written_in_groups(study, monkeypatch
 def test_each_block_has_its_own_cells_with_data(study):
     data, land = climate(6), fraction()
     data = data.where(data.lon != xr.where(data.time.dt.year < 2006, -165, 15))
-    assert study.totals(data, land=land, block_size=36 * 6 * 12) == expected(data, land)  # two blocks of three years
+    with dask.config.set(num_workers=1):  # two blocks of three years, one after the other
+        assert study.totals(data, land=land, block_size=36 * 6 * 12) == expected(data, land)
