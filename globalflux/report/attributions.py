@@ -41,7 +41,7 @@ def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model
         "The remainder is what this linear split leaves of the model's difference. The model at a mean state is not "
         "the mean of the flux, because the responses curve."
     )
-    parts = terms.groupby("kind").contribution.sum()
+    parts = terms.groupby("kind").contribution.sum()  # an own equation may have no parameters
     picture = gallery.add(drawn, "attribution", "Each parameter's and each state variable's part.")
     return [
         Section(
@@ -55,7 +55,7 @@ def attribution_sections(terms: pd.DataFrame, groups: pd.DataFrame, model: Model
             [
                 f"By the model {model.name}, the flux of the group {second} differs from that of {first} by "
                 f"{parts.sum():+.1%} of the flux midway between them. The parameters account for "
-                f"{parts['parameter']:+.1%}, and the drivers' mean state for {parts['state']:+.1%}."
+                f"{parts.get('parameter', 0):+.1%}, and the drivers' mean state for {parts['state']:+.1%}."
             ],
         )
     ]

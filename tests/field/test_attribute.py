@@ -6,6 +6,7 @@ import globalflux
 from globalflux.models import CATALOGUE
 from tests.command_line import command
 from tests.field.made_up import TRUTH, flux_header, records
+from tests.report.page import Page
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -64,3 +65,10 @@ def test_stands_meet_on_their_shared_dates_and_years_stay_whole(tmp_path, start,
     result = globalflux.attribute(table, "vant-hoff", "stand", tmp_path, parameters="tang")
     assert result.table("groups").n.tolist() == rows
     assert (abs(result.table("attribution").flux.sum()) < 1e-9) == (rows == [20, 20])
+
+
+def test_an_equation_without_parameters_leaves_it_all_to_the_state(tmp_path):
+    stands = pd.DataFrame({"stand": ["a", "b"], "Tsoil": [9.0, 11.0]})
+    own = {"mine": {"equation": "0.1 * soil_temperature", "units": "gC/m2/d"}}
+    result = globalflux.attribute(stands, "mine", "stand", tmp_path, models=own, parameters=[{}, {}])
+    assert "account for +0.0%, and the drivers' mean state for +20.0%" in Page(result.file("report.html")).text
