@@ -128,7 +128,7 @@ def models_page() -> Iterator[str]:
     yield "# Models"
     yield "`globalflux models NAME` prints the same facts."
     for model in (each for each in CATALOGUE.values() if not each.own):
-        yield from (f"## {model.name}", re.sub(r"\A.+?(?=: |, with )", r"`\g<0>`", model.description))
+        yield from (f"## {model.name}", model.description.replace(model.formula, f"`{model.formula}`", 1))
         yield "\n".join(f"- **{label}:** {text}" for label, text in model_facts(model).items())
         sets = (
             [f"`{name}`" + " (default)" * (index == 0), _in_pairs(listed_values(each.values)), each.source]

@@ -1,5 +1,8 @@
 """The one bibliography, for a report's methods and for the manual. Each work stands under the way it is cited."""
 
+ERA5 = "the 2000–2025 mean of ERA5 (Hersbach et al., 2020)"
+HASHIMOTO = "Hashimoto et al. (2015)"
+
 BIBLIOGRAPHY = {
     "Bond-Lamberty et al. (2004)": (
         "Bond-Lamberty, B., Wang, C. and Gower, S. T. (2004). A global relationship between the heterotrophic and "
@@ -22,7 +25,7 @@ BIBLIOGRAPHY = {
         "Harris, I., Osborn, T. J., Jones, P. and Lister, D. (2020). Version 4 of the CRU TS monthly high-resolution "
         "gridded multivariate climate dataset. Scientific Data 7, 109. doi:10.1038/s41597-020-0453-3"
     ),
-    "Hashimoto et al. (2015)": (
+    HASHIMOTO: (
         "Hashimoto, S., Carvalhais, N., Ito, A., Migliavacca, M., Nishina, K. and Reichstein, M. (2015). Global "
         "spatiotemporal distribution of soil respiration modeled using a global database. Biogeosciences 12, "
         "4121–4132. doi:10.5194/bg-12-4121-2015"
@@ -86,8 +89,11 @@ def cited_in(text: str) -> list[str]:
     return [entry for work, entry in BIBLIOGRAPHY.items() if work in text or in_brackets(work) in text]
 
 
-def first_cited(text: str) -> str | None:
-    return min((work for work in BIBLIOGRAPHY if work in text), key=text.find, default=None)
+def work_behind(source: str) -> str | None:
+    """The first work that a model's `source` names."""
+    if "Hashimoto" in source:
+        return HASHIMOTO
+    return min((work for work in BIBLIOGRAPHY if work in source), key=source.find, default=None)
 
 
 def in_brackets(work: str) -> str:

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from globalflux.core.references import first_cited, in_brackets
+from globalflux.core.references import ERA5, in_brackets, work_behind
 from globalflux.core.text import and_list
 from globalflux.field.fit.stepwise import P_TO_ENTER, P_TO_LEAVE
 from globalflux.models import Model
-from globalflux.report.methods import ERA5, with_references
-from globalflux.report.page import Section
+from globalflux.report.page import Section, with_references
 from globalflux.version import __version__
 
 _TORTUOSITIES = {"millington-quirk": "Millington and Quirk's", "marshall": "Marshall's", "penman": "Penman's"}
@@ -34,7 +33,7 @@ def field_methods_section(command: str, analysis: Analysis) -> Section:
 def _named(model: Model) -> str:
     if model.own:
         return f"{model.name} ({model.formula if model.definition else 'our own'})"
-    work = "Hashimoto et al. (2015)" if "Hashimoto" in model.source else first_cited(model.source)
+    work = work_behind(model.source)
     return f"{model.name} ({model.formula}{f'; after {in_brackets(work)}' if work else ''})"
 
 

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from globalflux.core.references import cited_in, first_cited
+from globalflux.core.references import ERA5, HASHIMOTO, work_behind
 from globalflux.core.text import and_list
 from globalflux.models import CATALOGUE
-from globalflux.report.page import Points, Section
+from globalflux.report.page import Section, with_references
 from globalflux.store.staged_run import StagedRun
 
-ERA5 = "the 2000–2025 mean of ERA5 (Hersbach et al., 2020)"
 _MODIS = "MODIS land cover for 2019 (Friedl & Sulla-Menashe, 2015)"
 _BUILT_IN = {
     "builtin:climate.nc": ERA5,
@@ -27,12 +26,6 @@ Manifest = dict[str, Any]
 
 def methods_section(result: StagedRun) -> Section:
     return with_references(methods_paragraph(result))
-
-
-def with_references(text: str) -> Section:
-    advice = "This describes the run, and may be pasted into a paper. Where it names a file, cite that data set."
-    references = cited_in(text)
-    return Section("Methods and references", [advice, text, *[Points(references)] * bool(references)], folded=True)
 
 
 def methods_paragraph(result: StagedRun) -> str:
@@ -69,9 +62,9 @@ def _source(name: str, manifest: Manifest) -> str:
         return f" ({' '.join(own['equation'].split())}, in {own['units']}, from °C and mm a month)"
     if name not in CATALOGUE or CATALOGUE[name].own:
         return " (our own)"
-    if "Hashimoto" in (source := CATALOGUE[name].source):
-        return " after Hashimoto et al. (2015)"
-    return f" of {work}" if (work := first_cited(source)) else ""
+    if not (work := work_behind(CATALOGUE[name].source)):
+        return ""
+    return f" after {work}" if work == HASHIMOTO else f" of {work}"  # only the form is theirs
 
 
 def _origin(described: str) -> str:

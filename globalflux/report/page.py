@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from globalflux.core.references import cited_in
 from globalflux.core.text import cell_text, figure
 from globalflux.report.file_names import folder_remover
 from globalflux.version import __version__
@@ -63,6 +64,12 @@ def notes_sections(assumptions: list[str], warnings: list[str]) -> tuple[list[Se
         [Section("Warnings", [Points(warnings, warning=True)])] if warnings else [],
         [Section("Assumptions", [Points(assumptions)], folded=True)] if assumptions else [],
     )
+
+
+def with_references(text: str) -> Section:
+    advice = "This describes the run, and may be pasted into a paper. Where it names a file, cite that data set."
+    references = cited_in(text)
+    return Section("Methods and references", [advice, text, *[Points(references)] * bool(references)], folded=True)
 
 
 def columns_tables(accounts: list[dict[str, Any]]) -> list[Table]:

@@ -43,7 +43,7 @@ class NearestImage(AxesImage):
     ) -> tuple[Array, float, float, Any]:
         assert self.axes is not None
         left, bottom, right, top = np.round(np.multiply(self.axes.bbox.extents, magnification)).astype(int)
-        colours = np.ascontiguousarray(np.asarray(self.get_array())).view(np.uint32)[::-1]
+        colours = np.asarray(self.get_array(), order="C").view(np.uint32)[::-1]
         rows, columns = _nearest(len(colours), top - bottom), _nearest(colours.shape[1], right - left)
         pixels = colours.take(rows, axis=0).take(columns, axis=1).view(np.uint8)
         return pixels, left / magnification, bottom / magnification, IdentityTransform()
