@@ -52,6 +52,15 @@ def copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
+def link(source: Path, target: Path) -> None:
+    """A second name for a file, or a copy where the disk has no hard links."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        copy(source, target)
+
+
 def remove(path: Path) -> None:
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)

@@ -1,9 +1,7 @@
 """Each scenario's field as NetCDF, Zarr and GeoTIFF, from the pieces that its blocks leave."""
 
-import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,17 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from globalflux.core.arrays import Array
+from globalflux.core.atomic import link
 from globalflux.core.tasks import Task
 from globalflux.core.text import file_stem
+from globalflux.engine import netcdf_fields
 from globalflux.engine.job import Job
 from globalflux.engine.plan import Block
 from globalflux.engine.work import Work
 from globalflux.grid.band import rows_of
 from globalflux.store.archive import reading
-from globalflux.store.chunks import netcdf_chunks
 from globalflux.store.formats.cf import Layout, flux_layout
 from globalflux.store.formats.geotiff import GeoTiff
-from globalflux.store.formats.netcdf import NetcdfFile
 from globalflux.store.formats.zarr import join_store
 from globalflux.store.map_files import ANNUAL_UNIT
 from globalflux.store.summary import load_band
@@ -62,38 +60,12 @@ class Fields:
                     tasks += tiff.tasks(years, partial(_read_years, index, span), work, partial(needed, span))
         return tasks
 
-    @contextmanager
-    def filling_netcdf(self) -> Iterator[dict[Block, threading.Event]]:
-        """Each block's chunks are copied once its event is set, while others are computed.
-
-        They go in the plan's order, so that a file's bytes never depend on which block came first.
-        """
-        finished, stopped = {block: threading.Event() for block in self.work.plan.blocks}, threading.Event()
-        with ThreadPoolExecutor(1) as pool:
-            filling = pool.submit(self._fill_netcdf, finished, stopped)
-            try:
-                yield finished
-                filling.result()
-            finally:
-                for event in (stopped, *finished.values()):
-                    event.set()
-
-    def _fill_netcdf(self, finished: dict[Block, threading.Event], stopped: threading.Event) -> None:
-        files = {
-            index: NetcdfFile(self.paths[index]["netcdf"], self._layout(index)) for index in self._written_as("netcdf")
-        }
-        for block, event in finished.items() if files else ():
-            event.wait()
-            if stopped.is_set():
-                return
-            first_row = self.work.plan.bands[block.band].start
-            with reading(self.work.block_path(block)) as archive:
-                for index, file in files.items():
-                    file.add(list(netcdf_chunks(archive, self.work.chunks_of(block, index), first_row)))
-        for file in files.values():
-            file.require_whole()
+    def filling_netcdf(self) -> AbstractContextManager[netcdf_fields.Events]:
+        return netcdf_fields.filling(self.work, {index: self._layout(index) for index in self._written_as("netcdf")})
 
     def join(self) -> None:
+        for index in self._written_as("netcdf"):
+            link(self.work.netcdf_path(index), self.paths[index]["netcdf"])  # the blocks need it until it is published
         for index in self._written_as("zarr"):
             join_store(self.paths[index]["zarr"], self._layout(index), self.work.zarr_path(index))
         for index, tiff in self.tiffs.items():

@@ -38,10 +38,17 @@ class Work:
     def block_path(self, block: Block) -> Path:
         return self.folder / "blocks" / f"{block.span}.{block.band}.npz"
 
+    def netcdf_path(self, index: int) -> Path:
+        return self.folder / "netcdf" / f"{index}.nc"
+
+    def offsets_path(self, index: int) -> Path:
+        return self.folder / "netcdf" / f"{index}.offsets.npz"
+
     def zarr_path(self, index: int) -> Path:
         return self.folder / "zarr" / str(index)
 
     def chunks_of(self, block: Block, index: int) -> Destination:
         """Of the field of the scenario at this index."""
         netcdf_file = self.folder / "netcdf" / f"{index}.{block.span}.{block.band}"
-        return Destination(str(index), netcdf_file, self.zarr_path(index), block.band, self.folder)
+        first_row = self.plan.bands[block.band].start
+        return Destination(str(index), netcdf_file, self.zarr_path(index), block.band, first_row, self.folder)

@@ -1,6 +1,6 @@
 """The chunks of a field, encoded by the worker that computed them, so that files only have to be put together."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,6 +27,7 @@ class Destination:
     netcdf_file: Path  # holds NetCDF's chunks one after another
     zarr_folder: Path
     band: int
+    first_row: int
     scratch: Path
 
 
@@ -84,7 +85,7 @@ class ChunkWriter:
 
 def chunks_are_intact(archive: Archive, to: Destination) -> bool:
     try:
-        for _ in netcdf_chunks(archive, to, 0):
+        for _ in netcdf_chunks(archive, to):
             pass
     except OSError:
         return False
@@ -92,7 +93,7 @@ def chunks_are_intact(archive: Archive, to: Destination) -> bool:
     return all(zarr.is_intact(to.zarr_folder / name, checksum) for name, checksum in checksums.items())
 
 
-def netcdf_chunks(archive: Archive, to: Destination, first_row: int) -> Iterator[netcdf.Chunk]:
+def netcdf_chunks(archive: Archive, to: Destination) -> Iterator[netcdf.Chunk]:
     """What a `ChunkWriter` left for NetCDF."""
     if not (listed := archive.json(f"{to.prefix}/netcdf")):
         return
@@ -100,4 +101,12 @@ def netcdf_chunks(archive: Archive, to: Destination, first_row: int) -> Iterator
         for step, size, checksum in listed:
             if crc32(content := stream.read(size)) != checksum:
                 raise OSError(f"{to.netcdf_file.name} is damaged")
-            yield (step, first_row, 0), content
+            yield (step, to.first_row, 0), content
+
+
+def restore_netcdf_chunks(archive: Archive, to: Destination, file: Path, offsets: Mapping[netcdf.Corner, int]) -> None:
+    """Undo their deletion, from the NetCDF `file` into which they were copied. `chunks_are_intact` tells if it held."""
+    with atomic(to.netcdf_file) as temporary, temporary.open("wb") as restored, file.open("rb") as source:
+        for step, size, _ in archive.json(f"{to.prefix}/netcdf"):
+            source.seek(offsets.get((step, to.first_row, 0), 0))
+            restored.write(source.read(size))

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import Mock
 
 import netCDF4
 import pytest
@@ -16,8 +17,9 @@ import yaml
 
 import globalflux
 from globalflux import GlobalfluxError, InputError
-from globalflux.engine import kernel
-from globalflux.store.folder import open_folder
+from globalflux.engine import kernel, netcdf_fields
+from globalflux.store.archive import reading
+from globalflux.store.folder import OutputFolder, open_folder
 from globalflux.store.formats import geotiff, netcdf, zarr
 from tests.climate import Study, climate, fraction
 from tests.command_line import in_a_new_process
@@ -107,6 +109,7 @@ def killed(recipe, out, *where, number=signal.SIGKILL, options=()):
     [
         ("globalflux.engine.kernel", "compute_block", 6),
         ("globalflux.store.formats.zarr", "write_chunk", 8),
+        ("globalflux.store.formats.netcdf", "NetcdfFile.offsets", 2),
         ("globalflux.store.formats.geotiff", "GeoTiff.join", 1),
         ("globalflux.store.publishing", "Publication._discard", 4),
         ("globalflux.store.publishing", "Publication._clear", 1),
@@ -192,6 +195,53 @@ def test_a_block_whose_zarr_chunk_is_damaged_is_computed_again(study, recipe, un
     damage(next(out.glob(".globalflux/work-*/zarr/0/*")))
     run(recipe, out)
     assert len(computed) == 1 and contents(out) == undisturbed
+
+
+def stopped_at(monkeypatch, owner, name, recipe, out):
+    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
+        patched.setattr(owner, name, Mock(side_effect=KeyboardInterrupt))
+        run(recipe, out)
+    return next(out.glob(".globalflux/work-*/netcdf"))
+
+
+def test_a_field_is_not_on_the_disk_twice(study, recipe, monkeypatch):
+    folder = stopped_at(monkeypatch, OutputFolder, "publish", recipe, out := study.path("out"))
+    assert (folder / "0.nc").samefile(out / ".globalflux/staged/baseline.nc")
+    assert sorted(path.name for path in folder.iterdir()) == ["0.0.8", "0.nc", "0.offsets.npz"], "the last block alone"
+
+
+@pytest.mark.parametrize(
+    ("name", "damage", "lost"),
+    [
+        ("0.nc", lambda content, offsets: bytes(offsets[0]) + content[offsets[0] :], 0),
+        ("0.nc", lambda content, offsets: content[: offsets[-1] + 5], 1),
+        ("0.nc", lambda content, offsets: content[: offsets[0]] + b"?" + content[offsets[0] + 1 :], 1),
+        ("0.offsets.npz", lambda content, offsets: b"", BLOCKS - 1),
+    ],
+    ids=["no header", "cut short", "one byte", "no offsets"],
+)
+def test_a_damaged_netcdf_file_costs_only_the_blocks_that_it_lost(
+    study, recipe, undisturbed, computed, monkeypatch, name, damage, lost
+):
+    folder = stopped_at(monkeypatch, OutputFolder, "publish", recipe, out := study.path("out"))
+    with reading(folder / "0.offsets.npz") as archive:
+        offsets = sorted(offset for _, offset in archive.json("offsets"))
+    (folder / name).write_bytes(damage((folder / name).read_bytes(), offsets))
+    run(recipe, out)
+    assert len(computed) == BLOCKS + lost and contents(out) == undisturbed
+
+
+@pytest.mark.parametrize("name", ["restore_netcdf_chunks", "remove"])
+def test_a_stop_while_chunks_are_taken_back(study, recipe, undisturbed, computed, monkeypatch, name):
+    stopped_at(monkeypatch, OutputFolder, "publish", recipe, out := study.path("out"))
+    stopped_at(monkeypatch, netcdf_fields, name, recipe, out)
+    run(recipe, out)
+    assert len(computed) == BLOCKS and contents(out) == undisturbed
+
+
+def test_a_disk_without_hard_links(study, recipe, undisturbed, monkeypatch):
+    monkeypatch.setattr(Path, "hardlink_to", Mock(side_effect=OSError(errno.EPERM, "Operation not permitted")))
+    assert contents(run(recipe, study.path("out")).path) == undisturbed
 
 
 def test_changed_inputs_are_noticed(study, recipe, computed):

@@ -15,7 +15,8 @@ from globalflux.store.formats import hdf5
 from globalflux.store.formats.cf import Layout
 
 DEFLATE_LEVEL: Final = 1
-Chunk = tuple[tuple[int, ...], bytes]  # where it begins, and its bytes
+Corner = tuple[int, ...]  # where a chunk begins in its variable
+Chunk = tuple[Corner, bytes]
 
 
 def chunk_encoder(cells: Array, size: int) -> Callable[[Array], bytes]:
@@ -44,6 +45,16 @@ class NetcdfFile:
             variable = file[self.layout.name].id
             for corner, content in chunks:
                 variable.write_direct_chunk(corner, content)
+
+    def offsets(self) -> list[tuple[Corner, int]]:
+        """Where each chunk lies in the file. HDF5 before 1.12.3 lists none."""
+        import h5py
+
+        found = []
+        with self._writing(), h5py.File(self.path, "r", locking=False) as file:
+            if hasattr(variable := file[self.layout.name].id, "chunk_iter"):
+                variable.chunk_iter(lambda chunk: found.append((chunk.chunk_offset, chunk.byte_offset)))
+        return found
 
     def require_whole(self) -> None:
         """HDF5 refuses to open a file that is shorter than it should be."""
