@@ -20,6 +20,7 @@ from globalflux.report.page import Picture, Points, Section, Table, area_unit, n
 from globalflux.report.paper import paper_section
 from globalflux.report.sampling import sampling_section
 from globalflux.report.season import season_section
+from globalflux.report.side_by_side import side_by_side
 from globalflux.report.trends import periods_section, trends_section
 from globalflux.report.zones import zones_section
 from globalflux.store.change import HELD_LEVEL, RAIN_CLIMATOLOGY
@@ -38,16 +39,7 @@ def write_run_report(result: StagedRun, folder: Path, figures: Sequence[str] = (
     means, shown = result.means(), [result.main_scenario]
     shown += [name for name in result.scenarios if name not in shown][: MOST_SCENARIOS - 1]
     with style():
-        if means.empty:
-            sections = [Section("Totals", ["The run has no whole year, so it has no annual totals: see monthly.csv."])]
-            sections += season_section(result, gallery)
-        else:
-            atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
-            sections = [_totals(result, means, _flux_maps(atlas, shown, means, gallery))]
-            sections.append(zones_section(result, means, shown, atlas, gallery))
-            sections += _change_sections(result, shown, gallery) + differences_section(result, gallery)
-            sections += season_section(result, gallery) + paper_section(result, means)
-        sections += sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
+        sections = _sections(result, means, shown, gallery)
     write_page(
         folder,
         manifest["recipe"]["title"],
@@ -55,6 +47,24 @@ def write_run_report(result: StagedRun, folder: Path, figures: Sequence[str] = (
         leading + sections + [methods_section(result), *closing, inputs_section(result)],
         paths_in(manifest),
     )
+
+
+def _sections(result: StagedRun, means: pd.DataFrame, shown: list[str], gallery: Gallery) -> list[Section]:
+    if means.empty:
+        note = Section("Totals", ["The run has no whole year, so it has no annual totals: see monthly.csv."])
+        others = sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
+        return [note, *season_section(result, gallery), *others]
+    atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
+    jobs = [
+        lambda: sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery),
+        lambda: differences_section(result, gallery),
+        lambda: _change_sections(result, shown, gallery),
+        lambda: season_section(result, gallery) + paper_section(result, means),
+        lambda: [_totals(result, means, _flux_maps(atlas, shown, means, gallery))],
+        lambda: [zones_section(result, means, shown, atlas, gallery)],
+    ]
+    comparisons, differences, change, season, totals, zones = side_by_side(jobs)
+    return totals + zones + change + differences + season + comparisons
 
 
 def _change_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:
