@@ -54,17 +54,21 @@ def _sections(result: StagedRun, means: pd.DataFrame, shown: list[str], gallery:
         note = Section("Totals", ["The run has no whole year, so it has no annual totals: see monthly.csv."])
         others = sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery)
         return [note, *season_section(result, gallery), *others]
-    atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
     jobs = [
         lambda: sampling_section(result, shown, gallery) + comparison_sections(result, shown, gallery),
+        lambda: _totals_and_zones(result, means, shown, gallery),
         lambda: differences_section(result, gallery),
-        lambda: _change_sections(result, shown, gallery),
         lambda: season_section(result, gallery) + paper_section(result, means),
-        lambda: [_totals(result, means, _flux_maps(atlas, shown, means, gallery))],
-        lambda: [zones_section(result, means, shown, atlas, gallery)],
+        lambda: _change_sections(result, shown, gallery),
     ]
-    comparisons, differences, change, season, totals, zones = side_by_side(jobs)
-    return totals + zones + change + differences + season + comparisons
+    comparisons, totals, differences, season, change = side_by_side(jobs)
+    return totals + change + differences + season + comparisons
+
+
+def _totals_and_zones(result: StagedRun, means: pd.DataFrame, shown: list[str], gallery: Gallery) -> list[Section]:
+    atlas = Atlas(result.summary(), [flux_map(name) for name in shown])
+    totals = _totals(result, means, _flux_maps(atlas, shown, means, gallery))
+    return [totals, zones_section(result, means, shown, atlas, gallery)]
 
 
 def _change_sections(result: StagedRun, shown: list[str], gallery: Gallery) -> list[Section]:

@@ -7,6 +7,7 @@ import threading
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from globalflux.core.arrays import Array
 from globalflux.core.atomic import atomic
 
 _PACKED = ".deflated"  # ISA-L deflates several times faster than zipfile, and such a member can be copied as it is
+_BEFORE_HEADER = 10  # bytes of an .npy file, of which the last two give the header's length
 # NumPy reads an array's header with `ast`, which some releases of Python cannot use on two threads at once.
 NPY_LOCK = threading.Lock()
 
@@ -33,11 +35,12 @@ class Archive:
             content = self.file.read(f"{name}.npy")
         else:
             content = isal_zlib.decompress(self.file.read(f"{name}.npy{_PACKED}"))
-        with NPY_LOCK:
-            return np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
+        start = _BEFORE_HEADER + int.from_bytes(content[_BEFORE_HEADER - 2 : _BEFORE_HEADER], "little")
+        shape, by_column, dtype = _npy_header(content[:start])
+        return np.frombuffer(content, dtype, offset=start).reshape(shape, order="F" if by_column else "C").copy("K")
 
     def __setitem__(self, name: str, values: Array) -> None:
-        np.lib.format.write_array(content := io.BytesIO(), np.asarray(values), allow_pickle=False)
+        np.lib.format.write_array(content := io.BytesIO(), np.asarray(values), (1, 0), allow_pickle=False)
         if self.compressed:
             self.put(f"{name}.npy{_PACKED}", isal_zlib.compress(content.getbuffer(), 1))
         else:
@@ -57,6 +60,13 @@ class Archive:
 
     def json(self, name: str) -> Any:
         return json.loads(self.file.read(f"{name}.json"))
+
+
+@lru_cache(maxsize=256)  # reading a header takes longer than reading most arrays, and all blocks have the same few
+def _npy_header(header: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    np.lib.format.read_magic(stream := io.BytesIO(header))
+    with NPY_LOCK:
+        return np.lib.format.read_array_header_1_0(stream)
 
 
 @contextmanager

@@ -67,10 +67,8 @@ def test_a_copy_ends_with_the_first_process():
 
 def test_a_process_with_threads_does_all_itself():
     with ThreadPoolExecutor(1) as pool:
-        assert (
-            pool.submit(side_by_side, [threading.get_native_id] * 3).result()
-            == [pool.submit(threading.get_native_id).result()] * 3
-        )
+        thread = pool.submit(threading.get_native_id).result()
+        assert pool.submit(side_by_side, [threading.get_native_id] * 3).result() == [thread] * 3
 
 
 def test_the_page_is_the_same_on_one_core_and_on_three(study):

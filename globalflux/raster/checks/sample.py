@@ -70,8 +70,8 @@ def _summary(values: Array, areas: Array) -> tuple[float, float, float, float]:
     valid = ~np.isnan(values)
     if not valid.any():
         return math.nan, math.nan, math.nan, 0
-    area = float((valid @ areas).sum())
-    mean = float((np.where(valid, values, 0) @ areas).sum() / area)
+    area = float(valid.sum(axis=0, dtype=np.int32) @ areas)
+    mean = float(values.sum(axis=0, dtype=float, where=valid) @ areas / area)
     return float(np.nanmin(values)), float(np.nanmax(values)), mean, area / len(values)
 
 

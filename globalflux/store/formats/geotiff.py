@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -155,19 +155,23 @@ def _tile_overview(file: tuple[Grid, TiffLayout, Path], strip: _Strip, finer: li
 
 def _write_tiles(layout: TiffLayout, strip: _Strip, maps: Iterator[Array], scratch: Path) -> None:
     side, last = layout.tile, len(layout.levels) - 1
-    empty = encode_tile(np.zeros((0, 0)), side)
     with writing(strip.path(scratch), compressed=True) as archive:
         for band, values in zip(strip.bands, maps, strict=True):
             for level in strip.levels:
                 first_row = (strip.rows.start >> (level - strip.levels.start)) // side
                 for row, column in np.ndindex(*(math.ceil(each / side) for each in values.shape)):
                     tile = values[row * side : (row + 1) * side, column * side : (column + 1) * side]
-                    content = empty if np.isnan(tile).all() else encode_tile(tile, side)
+                    content = _empty_tile(side) if np.isnan(tile).all() else encode_tile(tile, side)
                     archive.put(f"{_TILES}{level}.{band}.{first_row + row}.{column}", content)
                 if level < last:
                     values = _halved(values)
             if strip.levels.stop <= last:
                 archive[f"halved/{band}"] = values
+
+
+@cache
+def _empty_tile(side: int) -> bytes:
+    return encode_tile(np.full((side, side), np.nan), side)
 
 
 def _halved(values: Array) -> Array:

@@ -14,6 +14,7 @@ from isal import isal_zlib
 
 from globalflux.core.arrays import Array
 from globalflux.grid.cells import Grid
+from globalflux.store.formats.hdf5 import shuffle
 
 _PROMISES = (
     "LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\nBLOCK_TRAILER=LAST_4_BYTES_REPEATED\n"
@@ -135,15 +136,17 @@ def _even(size: int) -> int:
 
 
 def encode_tile(values: Array, side: int) -> bytes:
-    """TIFF's predictor puts each row's high bytes first, and keeps each byte's step from the one before."""
-    tile = np.full((side, side), np.nan, np.float32)
-    tile[: values.shape[0], : values.shape[1]] = values
-    planes = np.empty((side, 4, side), np.uint8)
-    for byte in range(4):
-        np.right_shift(tile.view(np.uint32), 24 - 8 * byte, out=planes[:, byte], casting="unsafe")
-    rows = planes.reshape(side, -1)
-    rows[:, 1:] = np.diff(rows)
-    return isal_zlib.compress(rows.data, 1)
+    """TIFF's predictor puts each row's high bytes first, and keeps each byte's step from the one before.
+
+    Beyond the map's edge, where no reader looks, a tile is zeros.
+    """
+    height, width = values.shape
+    planes = np.zeros((height, 4, side), np.uint8)
+    planes[:, ::-1, :width] = shuffle(np.ascontiguousarray(values, np.float32)).reshape(4, height, width).swapaxes(0, 1)
+    rows, steps = planes.reshape(height, -1), np.zeros((side, 4 * side), np.uint8)
+    steps[:height, 0] = rows[:, 0]
+    np.subtract(rows[:, 1:], rows[:, :-1], out=steps[:height, 1:])
+    return isal_zlib.compress(steps.data, 1)
 
 
 def framed(tile: bytes) -> bytes:
