@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -164,6 +165,8 @@ def _compute(
                 f"{listing(changed, 3)} changed during the run.\nGive the command again once it is complete."
             )
         review(totals, opener.notes)
-        outputs.join(totals)
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(remove, work.tiles_folder)  # only blocks read them, and deleting gigabytes takes seconds
+            outputs.join(totals)
     manifest = describe_run(recipe, totals, opener.fingerprints, opener.notes)
     return StagedRun(folder.path, manifest | {"folder": str(folder.path.resolve())}, folder.staged)

@@ -28,7 +28,7 @@ def _is_finished(work: Work, block: Block) -> bool:
 
 def block_tasks(work: Work, blocks: list[Block]) -> tuple[Task, dict[Block, Task]]:
     """The task that gives the work to others, and one for each of these blocks."""
-    job, tiles = unpacked(work.job, work.plan, work.folder / "tiles")
+    job, tiles = unpacked(work.job, work.plan, work.tiles_folder)
     tiles = [tile for tile in tiles if blocks and not tile.path.exists()]
     for tile in tiles:
         if tile.in_memory:

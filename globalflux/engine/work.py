@@ -29,6 +29,10 @@ class Work:
         for_panoply = "zarr" in self.job.formats and panoply_reads([timeline.count], [12])
         return 12 if for_panoply or (thin and timeline.count > 12) else 1
 
+    @property
+    def tiles_folder(self) -> Path:
+        return self.folder / "tiles"
+
     def band_path(self, band: int) -> Path:
         return self.folder / "bands" / f"{band}.npz"
 

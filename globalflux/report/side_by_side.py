@@ -16,6 +16,7 @@ from globalflux.core.tasks import thread_count
 Made = TypeVar("Made")
 
 _MOST_PROCESSES = 3  # the longest section is about a third of a report
+_LEFT_IDLE = "Dask-Offload"  # a thread that outlives its closed cluster
 _PR_SET_PDEATHSIG = 1  # from prctl.h
 
 
@@ -46,7 +47,8 @@ def side_by_side(jobs: Sequence[Callable[[], Made]]) -> list[Made]:
 
 def helper_count() -> int:
     """A copy would inherit any lock that another thread holds, and macOS's libraries do not survive copying."""
-    safe = sys.platform == "linux" and threading.active_count() == 1 and not multiprocessing.current_process().daemon
+    threads = [each for each in threading.enumerate() if not each.name.startswith(_LEFT_IDLE)]
+    safe = sys.platform == "linux" and len(threads) == 1 and not multiprocessing.current_process().daemon
     return min(thread_count(), _MOST_PROCESSES) - 1 if safe else 0
 
 
