@@ -13,6 +13,7 @@ import globalflux
 from benchmarks import inputs
 from benchmarks.floor import floor_seconds
 from benchmarks.measure import Command, globalflux_command, measure
+from globalflux.core.tasks import thread_count
 
 HERE = Path(__file__).parent
 YEARS = 120
@@ -50,6 +51,7 @@ def main_job(work: Path) -> None:
     """120 years, B with D, zone totals, the monthly field as NetCDF"""
     job, files = _job("globalflux", work), {name: work / f"{name}_{YEARS}_maps.nc" for name in inputs.UNITS}
     scripts = {"xarray and dask": [sys.executable, HERE / "peer_xarray.py"]}
+    scripts["bare script"] = [sys.executable, HERE / "peer_bare.py", thread_count()]
     if shutil.which("cdo"):
         scripts["CDO"] = ["sh", HERE / "peer_cdo.sh"]
     else:
@@ -69,7 +71,7 @@ def main_job(work: Path) -> None:
             apart = np.abs(a["soil_respiration"][-12:, ::-1] - b["soil_respiration"][-12:]).max()
         size = field.stat().st_size / (peer.out / "flux.nc").stat().st_size
         print(
-            f"  against {peer.name}: {taken.seconds / ours.seconds:.1f} times faster, the file {size:.2f} of its size"
+            f"  against {peer.name}: {taken.seconds / ours.seconds:.2f} times as fast, the file {size:.2f} of its size"
         )
         print(f"    totals agree to {agreement}, the last year's fields to {apart:.0e} g C m-2 d-1")
 

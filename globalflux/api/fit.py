@@ -98,7 +98,7 @@ def fit(
     chosen = [palmroth.WITH_PULSE if rain_pulse and each.name == "palmroth" else each for each in chosen]
     methods = make_methods(chosen, fix or {}, free, parameters, two_stage)
     for each in (each for each in chosen if each.caveat):
-        notes.warn(f"Model {each.name} has limits. {each.caveat}")
+        notes.warn(each.warning)
     if bootstrap and sampling.block is None:
         notes.warn(
             "The bootstrap resamples single rows. If rows share sites or seasons, add --validate-by, or the "

@@ -57,7 +57,7 @@ def soil_respiration(
     inputs = {name: given[name] for name in blend.model.drivers} | {k: v for k, v in shares.items() if v is not None}
     arrays = _aligned({name: _converted(value, name) for name, value in inputs.items()})
     if blend.model.caveat:
-        log.warning("Model %s has limits. %s", blend.model.name, blend.model.caveat)
+        log.warning("%s", blend.model.warning)
     year_days: Any = 1
     if blend.model.annual:
         arrays, year_days = _by_year(arrays)

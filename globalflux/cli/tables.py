@@ -141,11 +141,12 @@ def fit(
     result = globalflux.fit(
         table, model, out, models=models, residuals=residuals, progress=True, figures=figures, **options
     )
+    from globalflux.field.fit.results import best_first
+
     fits = result.table("fits")
     say(f"In {fits.unit.iloc[0]}\n")
     scores = ("model", "group", "n", "cv_rmse", "rmse", "bias", "r2", "r2_log", "q10")
-    ranked = fits.assign(place=fits.group.factorize()[0]).sort_values(["place", "rank"], kind="stable")
-    print_frame(ranked, {name: name for name in scores if fits[name].notna().any()}, 2)
+    print_frame(best_first(fits), {name: name for name in scores if fits[name].notna().any()}, 2)
     values = ("model", "group", "parameter", "unit", "value", "standard_error", *("low", "high") * bool(bootstrap))
     print_frame(result.table("parameters"), {name: name for name in values}, 4)
     print_extra(result, "f_test", "Shared against separate parameters, with rows taken as independent", 2)

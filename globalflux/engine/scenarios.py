@@ -76,7 +76,7 @@ def make_scenario(name: str, recipe: Recipe, opener: Opener) -> Scenario:
             f"{key}: model {blend.model.name} describes one site; here its parameters are spread over a region."
         )
     if model.caveat:
-        opener.notes.warn(f"Model {model.name} has limits. {model.caveat}")
+        opener.notes.warn(model.warning)
     cover, changes = _open_cover(name, blend.model, recipe, opener), _open_changes(name, blend.model, recipe, opener)
     return Scenario(name, blend, cover, changes, fitted, tuple(each for each in DRIVERS if each in (entry.hold or ())))
 

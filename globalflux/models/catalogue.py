@@ -109,6 +109,10 @@ class Model:
         """The equation that opens the description of a built-in model, or all of a typed one."""
         return self.description.splitlines()[0].partition(": ")[0].removesuffix(".")
 
+    @property
+    def warning(self) -> str:
+        return f"Model {self.name} has limits. {self.caveat}"
+
     def flux(self, drivers: Mapping[str, Array], parameters: Parameters) -> Array:
         """The flux in the model's own unit."""
         return self.equation(*(drivers[name] for name in self.drivers), **parameters)

@@ -6,7 +6,7 @@ import pandas as pd
 from globalflux.field.fit.blocks import Sampling
 from globalflux.field.fit.method import Outcome
 from globalflux.field.fit.residuals import HELD_OUT, Structure
-from globalflux.field.fit.results import common_unit
+from globalflux.field.fit.results import best_first, common_unit
 from globalflux.models import CATALOGUE, Model
 from globalflux.report.figures import Gallery, dots, label, legend, new_figure, pretty_unit, thinned
 from globalflux.report.page import Picture, Section, frame_table
@@ -20,7 +20,7 @@ def fit_sections(
     outcomes: list[Outcome], fits: pd.DataFrame, parameters: pd.DataFrame, sampling: Sampling, gallery: Gallery
 ) -> list[Section]:
     unit = common_unit(outcomes)
-    ranked = fits.assign(place=pd.factorize(fits.group)[0]).sort_values(["place", "rank"], kind="stable")
+    ranked = best_first(fits)
     fitted = [outcomes[index] for index in ranked.index if outcomes[index].solution]
     scores, values = _scores(ranked, unit, sampling, gallery), _values(parameters, outcomes)
     responses = Section("Responses", [response_pictures(fitted, unit, gallery)])

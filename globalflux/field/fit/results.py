@@ -23,6 +23,11 @@ def common_unit(outcomes: list[Outcome]) -> Model:
     return min((outcome.model for outcome in outcomes), key=lambda model: model.site)
 
 
+def best_first(fits: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `fits_table` by rank, with the groups in their own order."""
+    return fits.assign(place=fits.group.factorize()[0]).sort_values(["place", "rank"], kind="stable")
+
+
 def fits_table(outcomes: list[Outcome]) -> pd.DataFrame:
     """`rank` is within a group: by the held-out error if the group has any, else by the RMSE."""
     unit, rows = common_unit(outcomes), []
