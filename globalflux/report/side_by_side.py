@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
+from globalflux.core.signals import deaf_to
 from globalflux.core.tasks import thread_count
 
 Made = TypeVar("Made")
@@ -35,8 +36,9 @@ def side_by_side(jobs: Sequence[Callable[[], Made]]) -> list[Made]:
     with ExitStack() as stack:
         stack.callback(os.close, turns)
         helpers = []
-        with suppress(OSError):  # too little memory, or too many processes
-            for _ in range(min(helper_count(), len(jobs) - 1)):
+        for _ in range(min(helper_count(), len(jobs) - 1)):
+            # Python would swallow a Ctrl-C that came during the copying, which can also fail for lack of memory.
+            with deaf_to(signal.SIGINT, signal.SIGTERM), suppress(OSError):
                 helpers.append(stack.enter_context(_helper(take_turns)))
         made = take_turns()
         for helper in helpers:
@@ -55,7 +57,7 @@ def helper_count() -> int:
 @contextmanager
 def _helper(work: Callable[[], object]) -> Iterator[Connection]:
     receiver, sender = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.get_context("fork").Process(target=_help, args=(work, sender))
+    process = multiprocessing.get_context("fork").Process(target=_help, args=(work, sender, os.getpid()))
     with receiver:
         with sender:
             process.start()
@@ -66,7 +68,8 @@ def _helper(work: Callable[[], object]) -> Iterator[Connection]:
             process.join()
 
 
-def _help(work: Callable[[], object], sender: Connection) -> None:
-    with suppress(BaseException):
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # or it would hold the folder's lock after a kill
-        sender.send(work())
+def _help(work: Callable[[], object], sender: Connection, parent: int) -> None:
+    with suppress(Exception):
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # or it would go on writing after a kill
+        if os.getppid() == parent:
+            sender.send(work())

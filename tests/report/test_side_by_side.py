@@ -65,6 +65,27 @@ def test_a_copy_ends_with_the_first_process():
     assert printed(TWO_JOBS + f"print('begun', flush=True); side_by_side(shared({act}))") == "begun"
 
 
+def test_ctrl_c_during_the_copying_is_heard():
+    program = """
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os.register_at_fork(after_in_parent=lambda: (os.kill(first, signal.SIGINT), time.sleep(0.01)))
+        try:
+            side_by_side([int, int])
+        except KeyboardInterrupt:
+            print("stopped")
+    """
+    assert printed(TWO_JOBS + textwrap.dedent(program)) == "stopped"
+
+
+def test_a_copy_whose_first_process_died_at_once_does_nothing():
+    program = """
+        os.register_at_fork(after_in_parent=lambda: os._exit(0), after_in_child=lambda: time.sleep(0.3))
+        print("begun", flush=True)
+        side_by_side([lambda: print("outlived", flush=True)] * 2)
+    """
+    assert printed(TWO_JOBS + textwrap.dedent(program)) == "begun"
+
+
 def test_a_process_with_threads_does_all_itself():
     with ThreadPoolExecutor(1) as pool:
         thread = pool.submit(threading.get_native_id).result()

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, cast
 
+from globalflux.core.signals import deaf_to
 from globalflux.engine.cluster.profile import ANY_LOCAL_PORT, LOOPBACK, Profile
 from globalflux.errors import ClusterError, require
 
@@ -53,7 +54,7 @@ def _fork_server() -> Iterator[str]:
     forkserver.set_forkserver_preload(["distributed", *in_use])
     same_modules = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
     resource_tracker.ensure_running()  # first, since it unblocks Ctrl-C
-    with _environment(_ONE_BLAS_THREAD | same_modules), _deaf_to_ctrl_c():
+    with _environment(_ONE_BLAS_THREAD | same_modules), deaf_to(signal.SIGINT):
         forkserver.ensure_running()
     try:
         yield "forkserver"
@@ -61,16 +62,6 @@ def _fork_server() -> Iterator[str]:
         # It has nothing to save, and unloading the libraries is slow.
         os.kill(cast(int, server._forkserver_pid), signal.SIGKILL)
         server._stop()
-
-
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Processes that start meanwhile stay so. This one shuts them down, and they print no tracebacks of their own."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
