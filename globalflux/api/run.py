@@ -3,11 +3,13 @@
 import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from globalflux.api._ensemble import Checked, run_ensemble
+from globalflux.api._painter import painter
 from globalflux.api._repeat import StoredRun
 from globalflux.api._run_folder import holds_complete, require_usable_path, work_folder
 from globalflux.api.compare import add_comparisons, compared_paths, keep_comparisons
@@ -99,13 +101,16 @@ def _run_one(
     progress: bool,
     quiet: bool = False,
 ) -> Result:
-    opener, job, plan = prepare(checked, block_size, quiet=quiet)
-    if not quiet:
-        log.info("%s", input_table(job), extra={"label": "run"})
-    comparisons = prepare_comparisons(checked.compare or Compare())
-    identity = run_identity(checked, opener.fingerprints)
-    require_usable_path(out, job.formats or job.change.trend_formats)
-    with open_folder(out, MANIFEST, [*opener.paths, *compared_paths(comparisons)], overwrite) as folder:
+    with ExitStack() as held:
+        paint = held.enter_context(painter(checked.outputs.report))
+        opener, job, plan = prepare(checked, block_size, quiet=quiet)
+        if not quiet:
+            log.info("%s", input_table(job), extra={"label": "run"})
+        comparisons = prepare_comparisons(checked.compare or Compare())
+        identity = run_identity(checked, opener.fingerprints)
+        require_usable_path(out, job.formats or job.change.trend_formats)
+        paths = [*opener.paths, *compared_paths(comparisons)]
+        folder = held.enter_context(open_folder(out, MANIFEST, paths, overwrite))
         if not overwrite and holds_complete(folder, identity):
             log.info("%s already holds this run.", out, extra={"label": "done"})
             for warning in (result := open_run(out)).manifest["warnings"]:
@@ -115,15 +120,13 @@ def _run_one(
         work = Work(job, plan, work_folder(folder, identity, plan, outputs))
         try:
             with connect(target, folder.private / "cluster") as runner:
-                runner.require_shared([*opener.paths, *compared_paths(comparisons)], work.folder)
+                runner.require_shared(paths, work.folder)
                 result = _compute(checked, opener, work, folder, runner, progress)
                 kept = [] if overwrite else keep_comparisons(folder, result.manifest, comparisons)
                 if checked.outputs.report or comparisons or kept:
                     make_comparisons(result, comparisons, folder, runner)
             if checked.outputs.report or kept:
-                from globalflux.report.run import write_run_report
-
-                write_run_report(result, folder.staged)
+                paint(result)
             folder.publish(result.manifest, kept)
         except InputError:
             if work.folder.exists():  # so that the mended input needs no --overwrite

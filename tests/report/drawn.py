@@ -8,7 +8,7 @@ import pytest
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
-from globalflux.report import side_by_side
+from globalflux.core import copies
 from globalflux.report.maps import Atlas
 
 EQUAL_EARTH = pyproj.Proj(proj="eqearth", R=1)
@@ -31,7 +31,7 @@ def kept_figures():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Figure, "savefig", keep)
         patch.setattr(Atlas, "draw", draw_and_keep)
-        patch.setattr(side_by_side, "helper_count", lambda: 0)
+        patch.setattr(copies, "usable_cores", lambda: 1)
         yield figures
 
 

@@ -9,6 +9,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import yaml
 from PIL import Image
 
 from globalflux.report.side_by_side import side_by_side
@@ -92,20 +93,30 @@ def test_a_process_with_threads_does_all_itself():
         assert pool.submit(side_by_side, [threading.get_native_id] * 3).result() == [thread] * 3
 
 
-def test_the_page_is_the_same_on_one_core_and_on_three(study):
-    folder = study.run(climate(1, step=10)).path
-    program = """
-        import sys
-        from pathlib import Path
-        from globalflux import open_run
-        from globalflux.report.run import write_run_report
-        from globalflux.store.staged_run import StagedRun
-        run, staged = open_run(sys.argv[1]), Path(sys.argv[2])
-        write_run_report(StagedRun(run.path, run.manifest, staged), staged)
-    """
+# A run that writes Zarr, which leaves threads behind. It prints whether its own process had to draw.
+A_RUN = """
+import multiprocessing, sys
+import globalflux
+from globalflux.store.folder import OutputFolder
+recipe, out, fate = sys.argv[1:]
+def require_free(*arguments, original=OutputFolder.require_free):
+    for painter in multiprocessing.active_children() if fate == "killed" else ():
+        painter.kill()
+    return original(*arguments)
+OutputFolder.require_free = require_free
+globalflux.run(recipe, out)
+print("matplotlib" in sys.modules, multiprocessing.active_children())
+"""
+
+
+def test_a_runs_page_is_the_same_from_its_painter_and_after_the_painters_death(study):
+    keys = study.recipe(climate(1, step=10), formats=["zarr"])
+    keys["outputs"]["report"] = True
+    (recipe := study.path("recipe.yaml")).write_text(yaml.safe_dump(keys))
     pages = []
-    for cores in (1, 3):
-        printed(textwrap.dedent(program), folder, staged := study.path(f"on {cores}"), cores=cores)
-        pages.append(re.sub(r'base64,[^"]*', "", (staged / "report.html").read_text()))
-        pages.append({path.name: Image.open(path).tobytes() for path in staged.glob("figures/*.png")})
+    for fate, drew_itself in (("alive", False), ("killed", True)):
+        out = study.path(fate)
+        assert printed(A_RUN, recipe, out, fate, cores=3) == f"{drew_itself} []"
+        pages.append(re.sub(r'base64,[^"]*', "", (out / "report.html").read_text()))
+        pages.append({path.name: Image.open(path).tobytes() for path in out.glob("figures/*.png")})
     assert pages[:2] == pages[2:] and len(pages[1]) >= 4
