@@ -5,8 +5,12 @@ import shutil
 import statistics
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 # A child's peak memory starts at its parent's, so a small process in between starts the command.
 _STOPWATCH = """
@@ -48,6 +52,18 @@ def measure(*commands: Command, repeats: int = 3) -> list[Measure]:
         figures = f"{result.seconds:7.1f} s{result.cpu_seconds:7.1f} CPU s{result.megabytes:7.0f} MB"
         print(f"  {command.name:<52}{figures}", flush=True)
     return results
+
+
+def megabytes_together(command: Command) -> float:
+    """The most that a command's processes were seen to hold at one time. What they share counts once. Linux only."""
+    shutil.rmtree(command.out, ignore_errors=True)
+    most, quiet = 0, subprocess.DEVNULL
+    with psutil.Popen(list(map(str, command.line)), stdout=quiet, stderr=quiet) as first:
+        while first.poll() is None:
+            with suppress(psutil.Error):  # one has just ended
+                most = max(most, sum(each.memory_full_info().pss for each in (first, *first.children(recursive=True))))
+            time.sleep(0.02)
+    return most / 1e6
 
 
 def _once(command: Command) -> Measure:

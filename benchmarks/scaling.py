@@ -13,7 +13,7 @@ import yaml
 
 import globalflux
 from benchmarks import inputs
-from benchmarks.measure import Command, globalflux_command, measure
+from benchmarks.measure import Command, globalflux_command, measure, megabytes_together
 from globalflux.core.atomic import atomic
 
 TABLES_ONLY = {"formats": [], "report": False}
@@ -133,6 +133,7 @@ def promised_memory(work: Path) -> None:
         job = _job(name, work, recipe)
         promised = globalflux.dry_run(str(job.line[4])).memory_bytes / 1e6
         (peak,) = measure(job, repeats=1)
-        ratios.append(peak.megabytes / promised)
+        drawn_by_copies = sys.platform == "linux" and (job.out / "report.html").exists()
+        ratios.append(max(peak.megabytes, megabytes_together(job) if drawn_by_copies else 0) / promised)
         print(f"    promised {promised:.0f} MB; the peak is {ratios[-1]:.2f} of that")
     print(f"  peaks are {min(ratios):.2f} to {max(ratios):.2f} of the promise")

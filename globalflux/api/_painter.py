@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 
 from globalflux.core.copies import copies
+from globalflux.core.tasks import return_freed_memory
 from globalflux.store.staged_run import StagedRun
 
 
@@ -17,6 +18,7 @@ def painter(expected: bool) -> Iterator[Callable[[StagedRun], None]]:
 
     def paint(result: StagedRun) -> None:
         for line in lines:
+            return_freed_memory()
             with suppress(EOFError, OSError):
                 line.send(StagedRun(result.path, result.manifest, result.staged))  # without the tables that it has read
                 line.recv()

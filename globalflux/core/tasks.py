@@ -98,6 +98,12 @@ def keep_freed_memory() -> None:
         mallopt(trim_threshold, 64 << 20)
 
 
+def return_freed_memory() -> None:
+    """For when another process is about to need it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def on_threads(tasks: Sequence[Task], finished: Finished = unwatched) -> list[Any]:
     """Dask's threads take no priorities, and would compute the blocks from the last to the first."""
     keep_freed_memory()

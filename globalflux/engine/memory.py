@@ -16,6 +16,7 @@ from globalflux.raster.zones.polygons import Polygons
 
 _LIBRARIES, _GDAL = 210e6, 50e6
 _REPORT = 200e6  # matplotlib and its figures
+_FURTHER_MAPS, _MOST_FURTHER = 10e6, 9  # of each scenario that a report shows beside the first
 _KEPT_BY_A_THREAD = 60e6  # freed memory that the allocator does not hand back
 _ARRAYS_OF_A_YEAR = 4
 _MONTHLY_MEAN = 14  # bytes
@@ -42,7 +43,7 @@ def peak_bytes(job: Job, plan: Plan, tiles: list[Tile], land_cells: float, threa
         span * min(threads, len(plan.spans)),
         table * min(threads, len(groups)),
         _TIFF_CELL * strip * min(threads, math.ceil(height / _TIFF_TILE) * len(plan.spans) * len(job.scenarios)),
-        _REPORT * report + _ROW_READ * yearly_rows,
+        report * (_REPORT + _FURTHER_MAPS * min(len(job.scenarios) - 1, _MOST_FURTHER)) + _ROW_READ * yearly_rows,
     )
     largest = max(sum(unpacking), blocks * block, blocks * min(block, _KEPT_BY_A_THREAD) + afterwards)
     uses_gdal = any(isinstance(layer.pieces[0].cube.stored, GdalArray) for layer in job.layers)
