@@ -25,6 +25,7 @@ from globalflux.engine.cluster.profile import Profile
 from globalflux.engine.input_table import input_table
 from globalflux.engine.job import Job, prepare_job
 from globalflux.engine.manifest import describe_run, run_identity
+from globalflux.engine.netcdf_fields import take_back_chunks
 from globalflux.engine.outputs import Outputs, note_outputs, output_files
 from globalflux.engine.plan import BLOCK_SIZE, Plan, make_plan
 from globalflux.engine.review import review
@@ -154,6 +155,7 @@ def _compute(
     recipe: Recipe, opener: Opener, work: Work, folder: OutputFolder, runner: Runner, progress: bool
 ) -> StagedRun:
     """Stage all of the run's own files."""
+    take_back_chunks(work)
     blocks, count = unfinished_blocks(work), len(work.plan.blocks)
     if finished := count - len(blocks):
         log.info("%d of %d blocks are done.", finished, count, extra={"label": "carrying on"})

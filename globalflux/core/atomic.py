@@ -53,8 +53,7 @@ def copy(source: Path, target: Path) -> None:
 
 
 def link(source: Path, target: Path) -> None:
-    """A second name for a file, or a copy where the disk has no hard links."""
-    target.parent.mkdir(parents=True, exist_ok=True)
+    """A second name for a file, or a copy where the disk has no hard links. The target's folder should exist."""
     try:
         target.hardlink_to(source)
     except OSError:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from globalflux.core.tasks import Task, shared
 from globalflux.engine import fixed_maps, kernel
 from globalflux.engine.monthly_means import means_task, needs_means
-from globalflux.engine.netcdf_fields import take_back_chunks
 from globalflux.engine.plan import Block
 from globalflux.engine.unpack import unpacked
 from globalflux.engine.work import Work
@@ -14,7 +13,6 @@ from globalflux.store.chunks import chunks_are_intact
 
 
 def unfinished_blocks(work: Work) -> list[Block]:
-    take_back_chunks(work)
     whole_bands = [is_whole(work.band_path(index)) for index in range(len(work.plan.bands))]
     return [block for block in work.plan.blocks if not (whole_bands[block.band] and _is_finished(work, block))]
 

@@ -1,7 +1,5 @@
 """Zarr in format 2 with zlib, which GDAL can open. Each worker writes its own chunks; the metadata come last."""
 
-import os
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +8,7 @@ import numpy as np
 from isal import isal_zlib
 
 from globalflux.core.arrays import Array
-from globalflux.core.atomic import atomic
+from globalflux.core.atomic import atomic, link
 from globalflux.store.formats.cf import Layout
 
 NOT_FOR_PANOPLY = "Panoply 5.9 fails on Zarr of this size, or shows the wrong month or rows. Give it NetCDF instead."
@@ -39,10 +37,7 @@ def join_store(store: Path, layout: Layout, chunks: Path) -> None:
     write_metadata(store, layout)
     for index in np.ndindex(*layout.chunk_counts):
         name = ".".join(map(str, index))
-        try:
-            os.link(chunks / name, store / layout.name / name)
-        except OSError:
-            shutil.copyfile(chunks / name, store / layout.name / name)
+        link(chunks / name, store / layout.name / name)
 
 
 def write_metadata(store: Path, layout: Layout) -> None:
