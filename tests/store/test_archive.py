@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from globalflux.store.archive import reading, writing
+from globalflux.store.archive import _npy_header, reading, writing
 
 
 @pytest.fixture
@@ -20,7 +20,8 @@ def collector_switches_threads():
 
 
 @pytest.mark.parametrize("compressed", [False, True])
-def test_threads_read_arrays_side_by_side(tmp_path, compressed, collector_switches_threads):
+def test_threads_read_arrays_side_by_side(tmp_path, compressed, collector_switches_threads, monkeypatch):
+    monkeypatch.setattr("globalflux.store.archive._npy_header", _npy_header.__wrapped__)  # or it is parsed only once
     with writing(tmp_path / "a.npz", compressed=compressed) as archive:
         archive["values"] = np.arange(6).reshape(2, 3)
 
